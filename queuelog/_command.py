@@ -1,30 +1,23 @@
 """``qlib analyse FILE``: the report on a log of customers."""
 
 import argparse
+import contextvars
 import json
 import os
 import sys
 from pathlib import Path
 
-from ._wording import AS_FLAGS
+from ._wording import AS_FLAGS, PARTS
 
-_COLUMNS = {
-    "arrival": "the time of arrival",
-    "gaps": "the time between arrivals, in place of their times",
-    "start": "the time at which service starts",
-    "end": "the time at which service ends",
-    "service": "the duration of service",
-    "waited": "the duration of the wait",
-    "wrap_up": "the duration of work that follows, and adds to, the service",
-    "date": "the date, for clock times",
-    "ignore": "columns to leave unused, with commas between them",
-}
+_COLUMNS = {part: meaning for part, meaning in PARTS.items() if part != "hold"}
+_COLUMNS |= {"date": "the date, for clock times", "ignore": "those to leave unused, as in A,B"}
 _FORMATS = {
     "unit": ("UNIT", "of bare numbers: milliseconds, seconds, minutes, hours or days"),
     "date_order": ("ORDER", "dmy, mdy or ymd, for dates such as 01/02/2024"),
     "decimal": ("MARK", "'.' or ',', for numbers such as 1,234"),
     "notation": ("KIND", "clock or decimal, for 20.45 and 2045; 12-hour if 1:30 is afternoon"),
     "days": ("COUNT", "with no dates: one, or many if a day begins where the clock goes back"),
+    "unusable": ("ACTION", "skip, to advise even if over a fifth of the rows cannot be used"),
     "timezone": ("ZONE", "of the clock, such as Europe/London, to allow for daylight saving"),
     "sheet": ("NAME", "the sheet of a workbook"),
     "encoding": ("NAME", "of a text file, such as cp1252"),
@@ -38,16 +31,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--servers", type=int, metavar="N", help="the number of servers (default: from the log)")
     add("--json", action="store_true", help="print JSON instead of the report")
     add("--html", type=Path, metavar="FILE", help="also write the report as a page with charts")
-    add(
-        "--growth", type=float, default=1.0, metavar="G", help="1.2 advises for 20%% more customers"
-    )
-    add = parser.add_argument_group(
-        "the target, in seconds for a log with clock times"
-    ).add_argument
+    add("--growth", type=float, default=1.0, metavar="G", help="1.2 plans for 20%% more customers")
+    add = parser.add_argument_group("the target, in seconds if the log has a clock").add_argument
     add("--wait", type=float, metavar="T", help="longest wait (default: a tenth of a service)")
-    add(
-        "--probability", type=float, default=0.8, metavar="P", help="share within it (default: 0.8)"
-    )
+    add("--probability", type=float, default=0.8, metavar="P", help="share in time (default: 0.8)")
     add = parser.add_argument_group("columns, if their names are not obvious").add_argument
     for name, meaning in _COLUMNS.items():
         add(f"--{name.replace('_', '-')}", metavar="NAME", help=meaning)
@@ -60,17 +47,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Print the report, which names options as flags."""
-    token = AS_FLAGS.set(True)
-    try:
-        _report(args)
-    finally:
-        AS_FLAGS.reset(token)
+    contextvars.copy_context().run(_report, args)
     return 0
 
 
 def _report(args: argparse.Namespace) -> None:
     from . import analyse_log
 
+    AS_FLAGS.set(True)
     if args.html and args.html.exists() and args.html.samefile(Path(args.file).expanduser()):
         raise ValueError(f"--html {args.html} would overwrite the log; give another name")
     if args.html and not args.html.parent.is_dir():

@@ -40,6 +40,7 @@ class Record:
     notes: list[str] = field(default_factory=list)
     guesses: list[str] = field(default_factory=list)  # these could change the answer
     warnings: list[str] = field(default_factory=list)  # `read_log` warns from here on
+    questions: list[str] = field(default_factory=list)  # doubts that the log's waits may answer
     doubts: list[str] = field(default_factory=list)  # another reading is as likely, so no answer
     assumed: dict[str, str] = field(default_factory=dict)  # the options that state the guesses
 

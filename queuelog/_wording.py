@@ -11,8 +11,8 @@ LONGEST_LOG = 1e10  # seconds: no log counts its time over three centuries
 SECONDS = {"milliseconds": 0.001, "seconds": 1.0, "minutes": 60.0, "hours": HOUR, "days": DAY}
 _SPELLINGS = {
     "milliseconds": "ms msec millis millisecond milliseconds",
-    "seconds": "s sec secs second seconds sek sekunden secondes segundos",
-    "minutes": "m min mins minute minutes minuten minutos",
+    "seconds": "s sec secs second seconds sek sekunden secondes seg segundos detik",
+    "minutes": "m min mins minute minutes minuten minutos menit",
     "hours": "h hr hrs hour hours stunden heures horas",
     "days": "days",
 }
@@ -24,6 +24,7 @@ PARTS = {
     "end": "the end of service",
     "service": "the length of service",
     "waited": "the length of the wait",
+    "total": "the length of the wait and the service together",
     "wrap_up": "wrap-up, a part of the service",
     "hold": "time on hold, a part of the service",
 }

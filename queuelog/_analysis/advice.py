@@ -72,6 +72,7 @@ def advise(
         )
     else:
         advice, plan = _staffing(found, demand, demand.needed(best) or best, log)
+        warnings += certainty.worst_day(log, demand, plan)
     if lack := certainty.shortness(found, log, periods):
         kept = "" if advice.servers else advice.certainty
         advice = replace(advice, too_short=True, certainty=f"{kept} {lack}".strip())

@@ -98,7 +98,8 @@ def analyse_log(
     report = _measure(customers, periods, seen, servers, (wait, float(probability)))
     facts = {name: read[name] for name in ("file", "unused", "named_servers") if name in read}
     facts |= {name: tuple(read.get(name, {}).items()) for name in ("columns", "units", "unusable")}
-    report = judge(replace(report, growth=float(growth), **facts), seen, read, guesses)
+    report = replace(report, growth=float(growth), warnings=tuple(guesses), **facts)
+    report = judge(report, customers, seen, read)
     with Progress("Replaying the log", None, unit=" replays") as progress:
         return advise(report, customers, periods, seen, progress)
 

@@ -49,6 +49,19 @@ def shortfalls(log: Customers, demand: Demand, servers: int, rota: Array | None)
     return sorted(found, key=lambda shortfall: shortfall.within_target)
 
 
+def worst_day(log: Customers, demand: Demand, plan: Array) -> list[str]:
+    """Point out a day that holds most of the waiting, if that waiting is long."""
+    outcome = demand.outcome(plan)
+    waits = outcome.block_waits
+    if not log.by_day or outcome.mean_wait <= demand.target or waits.max() <= waits.sum() / 2:
+        return []
+    day = log.when(
+        int(log.times.searchsorted(demand.arrivals[demand.block_firsts[waits.argmax()]]))
+    )
+    text = f"In the replay of the advice, {waits.max() / waits.sum():.0%} of all the waiting falls"
+    return [f"{text} on the day that begins at {day}. If that day was a freak, leave it out."]
+
+
 def shortness(found: Findings, log: Customers, periods: Periods) -> str:
     """Say why the log is too short to trust the answer, if it is."""
     if found.arrivals < _FEWEST_CUSTOMERS:

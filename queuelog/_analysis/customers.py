@@ -17,6 +17,9 @@ FEWEST_DAYS, FEWEST_IN_DAY = 5, 10  # to resample the days, and to give one a ra
 _BLOCKS = 10  # equal parts, which are resampled where there are too few days
 _FEWEST_LEFT = 10  # customers who gave up: fewer say too little about the others
 _MANY_TIES = 0.05  # of the gaps: fewer ties hardly change a wait
+# A daily cycle must swing the rate by a fifth, be four times the cycles beside it, and be so strong
+# that a Poisson stream shows it by a chance of exp(-20).
+_LEAST_CYCLE, _ABOVE_NEIGHBOURS, _ABOVE_CHANCE = 0.1, 4, 20
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ class Customers:
     tick: float  # the step to which the times are rounded, or 0
     daily: bool
     dated: bool
+    cycle: str | None  # the unit that bare numbers seem to have, by their daily rise and fall
 
     @property
     def gaps(self) -> Array:
@@ -128,6 +132,7 @@ def from_table(log: pd.DataFrame, stated: str | None) -> Customers:
     arrival = log["arrival"]
     unit = log.attrs.get("unit") or stated  # `read_log` has already applied a stated unit
     daily, dated = arrival.dtype.kind in "mM", arrival.dtype.kind == "M"
+    cycle = None
     if daily:
         unit = unit or "seconds"
         wall = arrival.dt.tz_localize(None) - pd.Timestamp(0) if dated else arrival
@@ -136,6 +141,9 @@ def from_table(log: pd.DataFrame, stated: str | None) -> Customers:
         tick = next((step for step in (60, 1) if not (clock % step).any()), 0) / SECONDS[unit]
     else:
         times = checks.array("log['arrival']", arrival.to_numpy())
+        if not unit or "unit" in log.attrs.get("assumed", ()):
+            cycle = _unit_by_daily_cycle(times)
+            unit = unit or cycle
         plausible = unit and np.ptp(times) * SECONDS[unit] < LONGEST_LOG
         clock = times * SECONDS[unit] if unit and plausible else None
         tick = 0.0 if (times % 1).any() else 1.0
@@ -143,7 +151,20 @@ def from_table(log: pd.DataFrame, stated: str | None) -> Customers:
     if not np.nansum(services):
         raise ValueError(f"no service takes any time; check {option('service')}")
     patience = draw_patience(waits, left)
-    return Customers(times, services, waits, patience, unit, clock, tick, daily, dated)
+    return Customers(times, services, waits, patience, unit, clock, tick, daily, dated, cycle)
+
+
+def _unit_by_daily_cycle(times: Array) -> str | None:
+    """Return the unit in which the periodogram of the arrivals has a peak at one cycle a day."""
+    chance = np.sqrt(_ABOVE_CHANCE / times.size)
+    for unit in ("seconds", "minutes", "hours"):
+        days = (times - times[0]) * SECONDS[unit] / DAY
+        if 2 < days[-1] < times.size / 24:  # two cycles, and an arrival an hour
+            cycles = 1 + np.array([0, -1, 1]) / np.ceil(days[-1])
+            daily, *beside = (abs(np.exp(2j * np.pi * cycle * days).mean()) for cycle in cycles)
+            if daily > max(_LEAST_CYCLE, _ABOVE_NEIGHBOURS * max(beside), chance):
+                return unit
+    return None
 
 
 def _durations(log: pd.DataFrame, name: str, unit: str | None) -> Array:

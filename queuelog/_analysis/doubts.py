@@ -4,31 +4,37 @@ An odd queue is possible, so a failed test is a doubt only if the reading rests 
 stating that option settles it. Otherwise it is a warning.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 from .._record import describe_unusable
-from .._wording import HOUR, SECONDS, counted, duration, figure, option
-from .on_duty import Evidence
+from .._wording import DAY, HOUR, SECONDS, counted, duration, figure, option
+from .customers import Customers
+from .on_duty import FEWEST_WAITS, Evidence
 from .report import LogReport
 
 _LEAST_LOAD = 0.001  # servers: nobody asks how to staff such a queue
-# Servers. Below the first, "seconds" may well be minutes, and above the second, milliseconds.
-_IDLE_LOAD, _VAST_LOAD = 0.1, 50
-_BRIEF = 20  # seconds: a shorter mean service, with work for under one server, may be minutes too
 _LONGEST_SERVICE = 8 * HOUR  # on average: a working day
+# Servers. A smaller load is no likelier than one 60 times as large, in another unit. So a guessed
+# unit is doubted below this, and wherever a rival unit would still give this much.
+_IDLE_LOAD = 0.3
+_BRIEF = 20  # seconds: a shorter mean service, with work for under one server, may be minutes too
 # Times the servers. More cannot have been in service, and more arriving work is beyond belief.
 _MOST_SERVED, _MOST_OFFERED = 1.5, 10
 _MARGIN = 0.2  # of the servers, or else one: the number on duty is inferred no better
 _MISMATCH = 0.05  # of the customers: a replay of today with so many more late needs explaining
-_MOST_LOST, _FEW_LOST = 0.2, 10  # of the rows, and rows: losing more leaves too little of the load
+# Times the observed wait. Too short a service leaves servers free while customers wait, and too
+# long a one lengthens the replay's waits. The margins allow for rounding and for drawn patience.
+_IDLE, _LONG = 0.05, 1.25
+_Oddities = Iterator[tuple[str, bool]]  # each with whether a misreading is its likeliest cause
 
 
-def judge(r: LogReport, seen: Evidence | None, read: Any, guesses: list[str]) -> LogReport:
+def judge(r: LogReport, log: Customers, seen: Evidence | None, read: Any) -> LogReport:
     """Add the doubts and the warnings, with those in the `attrs` of the log that was `read`."""
     doubts, assumed = [], read.get("assumed", {})
-    guesses = [*guesses, *(seen.warnings() if seen else ())]
+    guesses = [*r.warnings, *(seen.warnings() if seen else ())]
     crew = r.named_servers if r.servers_inferred else r.servers or r.named_servers
     load, most = (seen.load, _MOST_SERVED) if seen else (r.offered_load, _MOST_OFFERED)
     if crew and load > most * crew:
@@ -36,33 +42,50 @@ def judge(r: LogReport, seen: Evidence | None, read: Any, guesses: list[str]) ->
             f"The work would keep {figure(load)} servers busy, and there were only {crew}. Check "
             f"the columns and {option('unit')}, or give the true number with {option('servers')}."
         )
-    lost = sum(len(lines) for reason, lines in r.unusable if not reason.startswith("the row"))
-    if lost > max(_FEW_LOST, _MOST_LOST * (lost + r.arrivals)):
-        doubts.append(f"{lost:,} rows could not be used. Check the columns, or mend those rows.")
     options = " and ".join(option(name, value) for name, value in assumed.items())
-    for text, serious in _oddities(r, seen, assumed):
+    sure = _borne_out(r, seen)
+    units = _odd_units(r, log, read, "unit" in assumed and not sure)
+    for text, serious in (*units, *_odd_waits(r, seen, assumed)):
         if serious and assumed:
             doubts.append(f"{text} Confirm or correct what was guessed: {options}.")
         else:
             guesses.append(text)
+    standing = read.get("doubts", ()) + (() if sure else read.get("questions", ()))
     unusable = [describe_unusable(dict(r.unusable))] if r.unusable else []
     warnings = (*doubts, *unusable, *read.get("warnings", ()), *guesses)
     notes = (*read.get("notes", ()), *guesses, *r.notes)
-    return replace(r, doubts=(*read.get("doubts", ()), *doubts), warnings=warnings, notes=notes)
+    return replace(r, doubts=(*standing, *doubts), warnings=warnings, notes=notes)
 
 
-def _oddities(r: LogReport, seen: Evidence | None, assumed: dict) -> Iterator[tuple[str, bool]]:
-    """Yield what is hard to believe, and whether a misreading is its likeliest cause."""
-    service, no_unit = f"The mean service is {duration(r.mean_service, r.unit)}", "unit" in assumed
-    explained = r.today and r.today.mean_wait > (r.observed_wait or 0) / 2  # by busy servers
-    brief = r.unit == "seconds" and 1 < r.mean_service < _BRIEF and not explained
-    least = 1 if brief else _IDLE_LOAD if r.mean_service < 60 else _LEAST_LOAD
-    if r.offered_load < (least if no_unit else _LEAST_LOAD):
-        yield f"{service}, which is work for only {figure(r.offered_load)} servers.", True
-    if no_unit and r.offered_load > _VAST_LOAD and not explained:
-        yield f"{service}, which is work for {figure(r.offered_load)} servers.", True
+def _borne_out(r: LogReport, seen: Evidence | None) -> bool:
+    """Tell whether busy servers account for the log's waits, which a misreading hardly allows."""
+    if not (seen and r.today and r.observed_wait) or seen.while_waiting.size < FEWEST_WAITS:
+        return False
+    idle, replayed = r.today.idle_wait + seen.blur, r.today.mean_wait
+    return idle < _IDLE * r.observed_wait and replayed < _LONG * r.observed_wait
+
+
+def _odd_units(r: LogReport, log: Customers, read: Any, guessed: bool) -> _Oddities:
+    """Question the scale of the times, more strictly if their unit was `guessed`."""
+    service = f"The mean service is {duration(r.mean_service, r.unit)}"
+    least, most = _LEAST_LOAD, math.inf
+    if log.cycle and log.cycle != read.get("unit"):
+        text = f"Arrivals rise and fall every {DAY / SECONDS[log.cycle]:,.0f} units"
+        yield f"{text}, as if in {log.cycle}; {option('unit')} settles that.", log.cycle != r.unit
+    if guessed:
+        brief = r.unit == "seconds" and 1 < r.mean_service < _BRIEF
+        least = 1 if brief else _IDLE_LOAD if r.mean_service < 60 else least
+        # Beside a clock, seconds have only one smaller rival: milliseconds.
+        most = _IDLE_LOAD * (1000 if log.daily and r.mean_service < HOUR else 60)
+    if not least <= r.offered_load <= most:
+        only = "only " if r.offered_load < least else ""
+        yield f"{service}, which is work for {only}{figure(r.offered_load)} servers.", True
     elif r.unit and r.mean_service * SECONDS[r.unit] > _LONGEST_SERVICE:
         yield f"{service}, which is longer than a working day.", True
+
+
+def _odd_waits(r: LogReport, seen: Evidence | None, assumed: dict) -> _Oddities:
+    """Question waits that a replay of today's staffing does not give back."""
     unsure = "date" in assumed or ("arrival" in assumed and "start" not in dict(r.columns))
     if unsure and r.today and r.today.idle_within_target < r.target_probability:
         yield "Customers wait beside free servers, so their arrivals may be misread.", True

@@ -16,7 +16,7 @@ from .replay import fill_unknown, on_target, replay
 
 _SHORTEST_WAIT = 0.1  # of the median service: a shorter wait may be a hand-over or rounding
 _QUICKEST = 0.1  # of the customers: even a busy place serves so many without a line
-_FEWEST_WAITS = 10  # to speak of what is usual
+FEWEST_WAITS = 10  # to speak of what is usual
 _USUALLY, _RARELY = 0.8, 0.05  # shares that allow for hand-overs and for rounded times
 _BEST_PLACED = 0.25  # of the customers: enough of them to measure a delay, and few were in a rush
 _PART = 100_000  # customers handled at once, to save memory
@@ -72,7 +72,7 @@ class Evidence:
         for group in (periods.period, np.cumsum(periods.period == 0) % 7):
             starts, unattended = (np.bincount(group, counts) for counts in evidence)
             staffed &= ((starts > 0) | (unattended == 0))[group]
-        usual = periods.hourly and np.diff(came, prepend=0)[~staffed].sum() >= _FEWEST_WAITS
+        usual = periods.hourly and np.diff(came, prepend=0)[~staffed].sum() >= FEWEST_WAITS
         return staffed if usual else np.ones_like(staffed)
 
     def busy(self, times: Array) -> Array:
@@ -82,7 +82,7 @@ class Evidence:
     def often_other_than(self, servers: int) -> bool:
         """Tell whether customers often waited with some other number in service."""
         busy = self.while_waiting
-        return bool(busy.size >= _FEWEST_WAITS and np.mean(busy == servers) < _USUALLY)
+        return bool(busy.size >= FEWEST_WAITS and np.mean(busy == servers) < _USUALLY)
 
     def often_above(self, servers: int) -> bool:
         """Tell whether more were in service than a stray overlap would explain."""
@@ -127,7 +127,7 @@ class Evidence:
             how = f"taken as {self.servers} throughout, as stated" if self._stated else "inferred"
             text = f"The number at work seems to change, up to {self.peak}, and was {how}."
             yield f"{text} The advice counts only those who are free to serve."
-        elif not self._stated and self.while_waiting.size < _FEWEST_WAITS:
+        elif not self._stated and self.while_waiting.size < FEWEST_WAITS:
             text = f"So few customers waited that there may have been over {self.servers} on duty"
             yield f"{text}; {option('servers')} gives the true number."
 

@@ -71,6 +71,7 @@ class Outcome(NamedTuple):
     lost: float
     period_shares: Array
     block_successes: Array
+    block_waits: Array
 
 
 @dataclass
@@ -104,13 +105,15 @@ class Demand:
             customers = self.arrivals, self.services, self.patience
             waits = replay(*customers, self.periods.starts, on_duty) + self.delays
             within, served = on_target(waits, self.target, self.services), waits < math.inf
+            waits[~served] = 0
             self.progress.advance()
             self._outcomes[key] = Outcome(
-                float(waits.mean(where=served)) if served.any() else 0.0,
+                float(waits.sum() / max(np.count_nonzero(served), 1)),
                 np.count_nonzero(within) / waits.size,
                 1 - np.count_nonzero(served) / waits.size,
                 self.periods.mean(self.period, within),
                 np.add.reduceat(within, self.block_firsts, dtype=np.int64),
+                np.add.reduceat(waits, self.block_firsts),
             )
         return self._outcomes[key]
 

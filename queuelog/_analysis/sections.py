@@ -80,7 +80,8 @@ def _reading(r: Findings) -> Section:
         unit = f" ({units[heading]})" if heading in units else ""
         rows.append((repr(heading[:30]), _PARTS.get(role, f"the {role}") + unit))
     unused = [("Not used", ", ".join(map(repr, r.unused)) or "none")] if r.file else []
-    return Section("How the log was read", rows + unused)
+    notes = [("Note", note) for note in r.notes if note not in r.warnings]
+    return Section("How the log was read", rows + unused + notes)
 
 
 def _wait_scale(r: Findings) -> tuple[float, str]:
@@ -214,6 +215,5 @@ def _measured(r: Findings) -> Section:
         ("Between arrivals", f"mean {duration(r.mean_interarrival, r.unit)}, SCV {r.ca2:.2f}"),
         ("Service", f"mean {duration(r.mean_service, r.unit)}, SCV {r.cs2:.2f}"),
         ("Model", f"{r.method}, with an SCV of {r.model_ca2:.2f} between arrivals"),
-        *(("Note", note) for note in r.notes if note not in r.warnings),
     ]
     return Section("Measurements and methods", rows)

@@ -40,15 +40,17 @@ _NAMES = {
 }
 # Words anywhere in a heading. They count only where the values behave as the part should.
 _CLUES = {
+    "arrival": r"^(?!.*(inter|between)).*(arriv|enqueu|creat)",
     "start": r"start|beg[ia]n|answer|\bseen|^(?!cum|total).*\bserv(ed|ice)$",
     "end": r"\bend|finish|leav|\bleft|depart|complet",
-    "service": r"servi[cçz][eio]|talk|gesprä|handl|consult|process|\brun",
+    "service": r"servi[cçz][eio]|talk|gesprä|handl|consult|process|\brun|aten[cd]i",
+    "total": r"\bsystem|sojourn|turnaround",
     "waited": r"wait|queu|\bq\b|delay|answer|\basa\b|\bring|to (start|serv)|warte|attente|espera",
-    "gaps": r"inter ?arriv|between arriv|\bgaps?\b|\biat\b|since last",
-    "wrap_up": r"wrap|\bacw\b|(after|post) work|(after|post)call|nachbearb",
+    "gaps": r"inter ?arr|between arriv|entre (lleg|cheg)|\bgaps?\b|\biat\b|since last",
+    "wrap_up": r"wrap|\bacw\b|(after|post) work|(after|post)call|after contact|nachbearb",
     "hold": r"\bhold",
     "gave_up": r"abandon|patience",
-    "date": r"^(?!.*birth).*\b(date|day|weekday|session|shift)\b",
+    "date": r"^(?!.*(birth|\bid\b)).*\b(date|day|weekday|session|shift)\b",
     "served": r"status|outcome|result|disposition|abandon|answered|served|missed",
 }
 CLUE = 10  # the rank of a clue, below that of any whole heading

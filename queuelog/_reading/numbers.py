@@ -185,13 +185,13 @@ def read_sixtieths(table: Table) -> None:
     """Read 20.45 minutes or hours as 20:45 if the user says so, and ask if no ending reaches 60."""
     columns = [c for c in table.columns.values() if not c.dated and c.main_kind == Kind.NUMBER]
     columns = [c for c in columns if (c.unit or table.options.unit) in ("minutes", "hours")]
-    values = np.concatenate([[], *(c["value"][c["value"] >= 1] for c in columns)])
+    values = np.concatenate([[], *(c["value"][c["value"] > 0] for c in columns)])
     endings = np.unique(np.round(values % 1 * 100, 6))
     if table.options.notation == "clock":
         for column in columns:
             column["value"][:] = column["value"] // 1 + np.round(column["value"] % 1 * 100) / 60
     suspect = endings.size >= _SUSPECT_ENDINGS and np.isin(endings, range(60)).all()
-    if suspect and table.options.notation is None and np.ptp(values) > 1:
+    if suspect and table.options.notation is None and values.max() > 2:
         table.record.doubts.append(_sixtieths(columns[0], "20.45 for 20:45"))
 
 

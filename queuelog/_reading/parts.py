@@ -1,7 +1,7 @@
 """Which column plays which part, by how its first values behave, with the headings as hints."""
 
 import re
-from itertools import pairwise
+from itertools import permutations
 
 import numpy as np
 
@@ -16,10 +16,11 @@ _FEWEST = 8  # rows: fewer may keep an order or a pace by chance
 _DAWN = DAY / 6  # a column of 9:05:30 whose median is later holds times of day, not durations
 _NEARLY_ALL = 0.9  # of the rows; the others may be faulty
 # The sets of columns that give the service, best first. The last three are used only if named.
-_WAYS = "start end, start service, waited service, end service, waited end, service"
-_WAYS += ", start end waited, start end service, start service waited"
+_WAYS = "start end, start service, waited service, end service, waited end, total service, "
+_WAYS += "waited total, start total, service, start end waited, start end service, "
+_WAYS += "start service waited"
 _EXTRAS = {"gaps", "wrap_up", "hold", "gave_up"}
-_LENGTHS = {"service", "waited", "hold", "gave_up"}
+_LENGTHS = {"service", "waited", "total", "hold", "gave_up"}
 _Parts = dict[str, "_Sample"]
 
 
@@ -36,6 +37,8 @@ class _Sample:
         self.values = values = np.where(np.isnan(column["value"]), column["comma"], column["value"])
         self.rises = values.size >= _FEWEST and np.mean(np.diff(values) > 0) >= _NEARLY_ALL
         self.of_day = self.kind == Kind.CLOCK and np.median(np.nan_to_num(values)) > _DAWN
+        self.dial = self.of_day or self.kind == Kind.STAMP  # read off a clock, and so no duration
+        self.repeats = len(set(self.cells)) <= len(self.cells) / 3
         # Not times: words, bare dates, a yes or no as 1 or 0, and numbers that label or count.
         dated = self.kind == Kind.STAMP or ("date" in words and not np.nansum(values) > 1e9)
         labels = words & headings.NOT_TIMES or (self.rises and np.all(np.diff(values) == 1))
@@ -48,7 +51,7 @@ class _Sample:
         # 'Queue' may as well be the number of a line, unless something says that it is a time.
         timely = re.search(r"(?i)time|zeit|durat|wait|delay|wrap|acw|[ _]work$|sec$", name)
         self.timely = bool(self.kind != Kind.NUMBER or (column.unit and len(words) > 1) or timely)
-        if self.of_day or not self.timely:
+        if self.dial or not self.timely:
             self.hints = {p: k for p, k in self.hints.items() if k < CLUE or p not in _LENGTHS}
 
     def is_called(self, *parts: str) -> bool:
@@ -66,8 +69,8 @@ class _Sample:
         slack = 0 if self.kind == Kind.NUMBER else CLOCK_SKEW
         if not lag.size or np.mean(lag >= -slack) < _NEARLY_ALL:
             return False
-        if self.kind == Kind.STAMP or lag.size < _FEWEST:
-            return self.kind == Kind.STAMP or self.is_called("start", "end")
+        if (dated := self.kind == Kind.STAMP and other.dial) or lag.size < _FEWEST:
+            return dated or self.is_called("start", "end")
         # However long the line grows, a duration neither rises on every row nor is a time of day.
         onward = (self.rises and other.rises) or (self.of_day and other.of_day)
         if onward and lag.min() < np.ptp(before) / 2 < np.ptp(before + lag):
@@ -88,18 +91,18 @@ def find_parts(
     taken = [*parts.values(), *(samples[headings.locate(names, n)] for n in ignored if n)]
     free = [s for s in samples if s not in taken and s.name]
     if not {"arrival", "gaps"} & set(parts):
-        parts |= _arrival(free)
+        parts |= _arrival(free, record)
     arrival = parts.get("arrival") or parts["gaps"]
     free = [s for s in free if s is not arrival]
     later = [s for s in free if s.timed and s.follows(arrival)]
     durations = [s for s in free if s.timed and s not in later and s.kind != Kind.STAMP]
-    parts |= _service(free, later, durations, parts)
+    parts |= _service(free, later, durations, parts, record)
     parts |= _others([s for s in free if s not in parts.values()], durations, parts)
     for part in parts.keys() & {*PARTS, "date"} - options.named.keys():
         if not parts[part].is_called(part):
             record.assumed["wrap_up" if part == "hold" else part] = parts[part].name
     for sample in (s for s in later + durations if s not in parts.values()):
-        _question(sample, sample in later, parts.get("service"), record)
+        _question(sample, sample in later, parts, record)
     return {part: sample.index for part, sample in parts.items()}
 
 
@@ -119,15 +122,25 @@ def _only(part: str, rivals: list[_Sample]) -> _Sample:
     return rivals[0]
 
 
-def _arrival(free: list[_Sample]) -> _Parts:
-    """Find the arrivals by their heading, or as the first of at most three moments."""
+def _ask(part: str, sample: _Sample, record: Record) -> None:
+    """Question a part that neither the heading nor the order of the values settles."""
+    text = f"{sample.name!r} was taken as {PARTS[part]}, by its values alone."
+    record.questions.append(f"{text} Give {option(part, sample.name)}, or name another column.")
+
+
+def _arrival(free: list[_Sample], record: Record) -> _Parts:
+    """Find the arrivals by their heading, or as the first of the moments."""
     timed = [s for s in free if s.timed]
     chain = max(([s, *(t for t in timed if t.follows(s))] for s in timed), key=len, default=[])
     called = _best("arrival", timed)
+    called = [s for s in called if s.dial] or called
     lengths = any(s.is_called("service", "waited") for s in timed if s not in chain)
     plain = called and (called[0].hints["arrival"] == 0 or lengths)
-    if len(chain) == 3 and not plain:
-        return {"arrival": chain[0]}
+    if len(chain) >= 3 and not plain:
+        hinted = [s for s in chain[:-2] if "arrival" in s.hints]
+        if len(chain) > 3 and not hinted:
+            _ask("arrival", chain[0], record)
+        return {"arrival": (hinted or chain)[0]}
     if not called and (gaps := _best("gaps", timed)):
         return {"gaps": gaps[0]}
     clocks = [s for s in timed if s.kind != Kind.NUMBER and np.nanmedian(s.values) > _DAWN]
@@ -141,30 +154,36 @@ def _arrival(free: list[_Sample]) -> _Parts:
 
 
 def _service(
-    free: list[_Sample], later: list[_Sample], durations: list[_Sample], named: _Parts
+    free: list[_Sample], later: list[_Sample], spans: list[_Sample], named: _Parts, record: Record
 ) -> _Parts:
     """Pick the columns that give the service and the wait. `later` are the moments."""
     # An 'Answer time' that does not follow the arrival is a wait. A 'Start' can be nothing else.
     called = [s for s in free if s.timed and s.is_called("start", "end") and s not in later]
-    moments = later + [s for s in called if "waited" not in s.hints or s not in durations]
-    lengths = [s for s in durations if s not in moments and not s.hints.keys() & _EXTRAS]
+    moments = later + [s for s in called if "waited" not in s.hints or s not in spans]
+    lengths = [s for s in spans if s not in moments and not s.hints.keys() & _EXTRAS]
     found = {part: _best(part, moments) for part in ("start", "end")}
-    found |= {part: _best(part, lengths) for part in ("service", "waited")}
+    found |= {part: _best(part, lengths) for part in ("service", "waited", "total")}
     missing = [part for part in ("start", "end") if part not in named]
     if len(later) == len(missing) and not (found["service"] or "service" in named):
-        orders = [o for o in (later, later[::-1]) if all(b.follows(a) for a, b in pairwise(o))]
+        orders = [o for o in permutations(later) if len(o) < 2 or o[1].follows(o[0])]
         found |= {part: [s] for order in orders[:1] for part, s in zip(missing, order, strict=True)}
+    guessed = _by_values(later, [s for s in lengths if not any(s in f for f in found.values())])
+    unreadable = {part: _best(part, [s for s in free if not s.timed], False) for part in found}
 
     def merit(way: list[str]) -> tuple[int, bool, int]:
         """Prefer the columns that were named, then a way with the waits, then plain headings."""
-        clues = sum(have[part][0].hints.get(part) == CLUE for part in way if part not in named)
+        firsts = {part: have[part][0] for part in way if part not in named}
+        clues = sum(s.hints.get(part) == CLUE or s in called for part, s in firsts.items())
         return len(named.keys() & way), len(way) > 1, -clues
 
-    for unreadable in ([], [s for s in free if not s.timed]):  # and so the ones to complain about
-        have = {part: found[part] or _best(part, unreadable, clues=False) for part in found}
+    for others in ({}, guessed, unreadable):  # the last are the ones to complain about
+        have = {part: found[part] or others.get(part, []) for part in found}
         have |= {part: [sample] for part, sample in named.items()}
         if ways := [way.split() for way in _WAYS.split(",") if all(map(have.get, way.split()))]:
-            return {part: _only(part, have[part]) for part in max(ways, key=merit)}
+            parts = {part: _only(part, have[part]) for part in max(ways, key=merit)}
+            for part in (p for p in parts if others is guessed and not (found[p] or p in named)):
+                _ask(part, parts[part], record)
+            return parts
     why = "".join(f"{s.name!r} holds moments, not durations; " for s in _best("service", later))
     raise ValueError(
         f"found no service times; {why}name a column of durations with {option('service')}, or "
@@ -172,11 +191,21 @@ def _service(
     )
 
 
+def _by_values(later: list[_Sample], lengths: list[_Sample]) -> dict[str, list[_Sample]]:
+    """Guess without headings: one service starts as another ends, and a wait is often zero."""
+    if pairs := [(a, b) for a, b in permutations(later, 2) if b.follows(a) and not a.follows(b)]:
+        handovers = [np.isin(a.values, b.values[a.values != b.values]).sum() for a, b in pairs]
+        start, end = pairs[np.argmax(handovers)]
+        return {"start": [start], "end": [end]}
+    lengths = [s for s in lengths if s.timely and not s.dial]
+    lengths.sort(key=lambda s: np.sum(s.values == 0))
+    return {"service": lengths[:1], "waited": [s for s in lengths[1:] if 0 in s.values][-1:]}
+
+
 def _others(free: list[_Sample], durations: list[_Sample], parts: _Parts) -> _Parts:
     """Find the dates, the outcome, the servers' names, and work that follows a call."""
     durations = [s for s in durations if s in free]
-    repeated = [s for s in free if len(set(s.cells)) <= len(s.cells) / 3]
-    labels = [s for s in free if (s in repeated and len(set(s.cells)) > 1) or not s.timed]
+    labels = [s for s in free if (s.repeats and len(set(s.cells)) > 1) or not s.timed]
     outcomes = [s for s in labels if any(map(GAVE_UP.match, s.cells))]
     outcomes += [s for s in labels if "served" in s.hints and not s.timed]
     found = {"served": outcomes[:1], "gave_up": _best("gave_up", durations)}
@@ -186,7 +215,7 @@ def _others(free: list[_Sample], durations: list[_Sample], parts: _Parts) -> _Pa
         if moment in parts:
             found[date] = _best(date, free, clues=False) or _best(date, labels)
     if "arrival" in parts and parts["arrival"].kind == Kind.CLOCK and not found["date"]:
-        found["date"] = [s for s in repeated if s.kind == Kind.STAMP and not s.timed]
+        found["date"] = [s for s in free if s.repeats and s.kind == Kind.STAMP and not s.timed]
     service = parts["service"].name.lower() if "service" in parts else ""
     if service and "handl" not in service:  # a handle time includes the wrap-up
         found["wrap_up"] = _best("wrap_up", durations)
@@ -196,18 +225,21 @@ def _others(free: list[_Sample], durations: list[_Sample], parts: _Parts) -> _Pa
     return {part: _only(part, found[part]) for part in found if found[part] and part not in parts}
 
 
-def _question(sample: _Sample, is_moment: bool, service: _Sample | None, record: Record) -> None:
+def _question(sample: _Sample, is_moment: bool, parts: _Parts, record: Record) -> None:
     """Ask about an unused column that looks like a wait, or like the service or more of it."""
     part: str = next((p for p in ("wrap_up", "hold", "waited") if p in sample.hints), "")
+    service = parts.get("service")
     # Whether the end of a call comes before or after its wrap-up, the log does not say.
     serious = part == "wrap_up" and not service
     length = sample.timely and not (is_moment or sample.hints)
     if length and service and service.vague and np.any(sample.values < service.values):  # no total
         beside = "talk" in service.name.lower() or np.any(sample.values > service.values)
         part, serious = "wrap_up" if beside else "service", True
+    elif length and 0 in sample.values and not parts.keys() & {"start", "end", "waited", "total"}:
+        part = "waited"
     if part and not (is_moment and part == "waited") and np.nansum(sample.values):
         use = option("end" if is_moment else part.replace("hold", "wrap_up"), sample.name)
-        (record.doubts if serious else record.guesses).append(
+        (record.questions if serious else record.guesses).append(
             f"{sample.name!r} looks like {PARTS[part]}, and was not used. {use} uses it, and "
             f"{option('ignore', sample.name)} confirms that the other columns are enough."
         )

@@ -15,11 +15,11 @@ from .._record import LogWarning, describe_unusable
 from .._wording import HOUR, option
 from .cells import CLOCK_SKEW, Kind
 from .options import Options
-from .suspect_rows import doubt_parts, warn_of_copies, warn_of_durations, who_was_served
+from .suspect_rows import doubt_parts, doubt_rows, warn_of_copies, warn_of_durations, who_was_served
 from .table import Table, read_table
 from .times import Timeline, read_timeline
 
-_NAMED = ("arrival", "start", "end", "service", "waited", "date", "gaps", "wrap_up")
+_NAMED = ("arrival", "start", "end", "service", "waited", "date", "gaps", "wrap_up", "total")
 _ROUNDING = 0.01  # of the median service: by so much a start may precede its arrival
 
 
@@ -44,6 +44,8 @@ def read_log(
     ignore: str | None = None,
     notation: str | None = None,
     days: str | None = None,
+    total: str | None = None,
+    unusable: str | None = None,
 ) -> pd.DataFrame:
     """Read a log of customers from a CSV, TSV or xlsx file.
 
@@ -54,10 +56,10 @@ def read_log(
     ----------
     path : str or path
         A text file of up to 500 MB, or a workbook that unpacks to at most 300 MB.
-    arrival, start, end, service, waited, date, gaps, wrap_up : str, optional
+    arrival, start, end, service, waited, date, gaps, wrap_up, total : str, optional
         The headings of the arrival time, the start and end of service, its duration, the duration
-        of the wait, the date, the time between arrivals, and work that adds to each service. Most
-        columns are found without them.
+        of the wait, the date, the time between arrivals, work that adds to each service, and a
+        duration that includes the wait. Most columns are found without them.
     ignore : str, optional
         The headings of columns to leave unused, with commas between them.
     served : str, optional
@@ -75,6 +77,8 @@ def read_log(
         ``"12-hour"`` if 1:30 is in the afternoon.
     days : str, optional
         With no dates: ``"one"``, or ``"many"`` if a day begins wherever the clock goes back.
+    unusable : str, optional
+        ``"skip"`` accepts a log that loses over a fifth of its rows.
     timezone : str, optional
         The zone of the clock, such as ``"Europe/London"``, to allow for daylight saving.
     sheet : str, optional
@@ -133,19 +137,21 @@ def load_log(path: str | os.PathLike[str], **options: Any) -> tuple[pd.DataFrame
     except ValueError as error:
         raise ValueError(f"{file.name}: {error}") from None
     lost = [describe_unusable(record.unusable)] if record.unusable else []
-    return log, [*lost, *record.doubts, *record.warnings]
+    return log, [*lost, *record.doubts, *record.questions, *record.warnings]
 
 
 def _customers(table: Table, file: str) -> pd.DataFrame:
     record, columns, line = table.record, table.columns, read_timeline(table)
     given, options = line.times, table.options
     record.drop(np.isnan(given["arrival"]), f"{columns['arrival'].name!r} is empty")
+    if "total" in given:
+        given["end"] = given["arrival"] + given["total"]
     service, wait = _durations(given, line.kind)
     unserved = _unserved(table, given)
     if "served" in table.labels:
         outcomes = table.headings["served"], table.labels["served"], unserved | ~(service > 0)
         unserved |= ~who_was_served(*outcomes, options.served or "", record)
-    for role in (role for role in ("start", "end", "service", "waited") if role in given):
+    for role in (role for role in ("start", "end", "service", "waited") if role in columns):
         name, empty = columns[role].name, np.isnan(given[role]) & ~unserved
         record.drop(empty & np.isnan(service), f"{name!r} is empty")
         if lines := record.where(empty & np.isnan(wait)):
@@ -172,7 +178,9 @@ def _customers(table: Table, file: str) -> pd.DataFrame:
     found = {"arrival": line.arrivals(rows), "service": service[rows], "wait": wait[rows]}
     log = pd.DataFrame(found | ({"gave_up": gave_up[rows]} if np.nansum(gave_up) else {}))
     warn_of_copies(log, rows, record)
+    doubt_rows(log, table)
     servers = set(compress(table.labels.get("server", ()), record.usable & ~unserved))
+    told = (*record.doubts, *record.questions, *record.warnings, *record.guesses)
     log.attrs = {
         "file": file,
         "unit": line.unit,
@@ -181,8 +189,9 @@ def _customers(table: Table, file: str) -> pd.DataFrame:
         "unused": tuple(table.unused),
         "named_servers": len(set(map(str.strip, servers)) - {""}) or None,
         "unusable": record.unusable,
-        "notes": (*record.notes, *record.doubts, *record.warnings, *record.guesses),
-        "warnings": (*record.doubts, *record.warnings, *record.guesses),
+        "notes": (*record.notes, *told),
+        "warnings": told,
+        "questions": tuple(record.questions),
         "doubts": tuple(record.doubts),
         "assumed": record.assumed,
     }

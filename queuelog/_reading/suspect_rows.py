@@ -20,6 +20,8 @@ _OUTLIER = 20  # times the sixth longest duration: far beyond the tail of any us
 _FEWEST_VALUES, _FEWEST_GAPS = 30, 10  # to judge a tail, and to judge an order
 _OVERLOAD = 3  # servers' worth of work, which gaps always seem to bring when read as moments
 _SKEW = 0.3  # the median gap is under this share of the longest; the median moment is near half
+_MOST_LOST, _FEW_LOST = 0.2, 10  # of the rows, and rows: losing more leaves too little of the load
+_PASSING = 0.25  # of the customers: fewer find a free counter while others wait at theirs
 _COPY_SHARE = 0.8  # of the tied arrivals, whose service times are tied too
 
 
@@ -85,13 +87,30 @@ def doubt_parts(table: Table, arrival: Array, service: Array, wait: Array) -> No
             f"{option('gaps', name)}; if it holds the moments, {option('arrival', name)}."
         )
     name = table.headings.get("service", "")
-    if hints(name).get("service", 0) >= VAGUE and "service" not in named:
+    if name and hints(name).get("service", VAGUE) >= VAGUE and "service" not in named:
         # A true service is shorter than its own wait about as often as it is than another's.
         own, others = (np.sum(np.roll(service, k) < wait) for k in (0, wait.size // 2))
         whole = "end" in table.columns and wait.size >= _FEWEST_VALUES and not np.any(wait > 0)
         if whole or (own == 0 and others >= _FEWEST_GAPS):
-            text = f"{name!r} seems to include the wait. Export the service alone, or confirm"
-            record.doubts.append(f"{text} this column with {option('service', name)}.")
+            remedy = "export the service alone" if whole else f"give {option('total', name)}"
+            text = f"{name!r} seems to include the wait. If it does, {remedy}; if not, give"
+            record.doubts.append(f"{text} {option('service', name)}.")
+
+
+def doubt_rows(log: pd.DataFrame, table: Table) -> None:
+    """Ask if too many rows were lost, and if a log with no dates mixes several days."""
+    record, options = table.record, table.options
+    lost = sum(len(at) for why, at in record.unusable.items() if not why.startswith("the row"))
+    if lost > max(_FEW_LOST, _MOST_LOST * (lost + len(log))) and not options.unusable:
+        text = f"{lost:,} rows could not be used. Check the columns, or mend those rows; or give"
+        record.doubts.append(f"{text} {option('unusable', 'skip')} to advise on the others alone.")
+    if log["arrival"].dtype.kind == "m" and "date" not in table.columns and not options.days:
+        came = log["arrival"].dt.total_seconds()
+        if np.mean((log["wait"] == 0) & (came < (came + log["wait"]).cummax())) > _PASSING:
+            text = "There are no dates, and many start at once while others wait, as if days were"
+            record.questions.append(
+                f"{text} mixed. Add the dates, or give {option('days', 'one')}."
+            )
 
 
 def warn_of_copies(log: pd.DataFrame, rows: Array, record: Record) -> None:

@@ -32,6 +32,9 @@ def clock(seconds):
 
 MOMENTS = CAME, CAME + WAIT, CAME + WAIT + TOOK
 A, S, E = map(stamp, MOMENTS)
+WRAPPED = {"Time": A, "Start": S, "End": stamp(MOMENTS[2] - TOOK // 4), "ACW": TOOK // 4}
+OVERLAID = pd.DataFrame(dict(zip(("Arrival", "Start", "End"), map(clock, MOMENTS), strict=True)))
+OVERLAID = OVERLAID.sort_values("Arrival")
 
 
 @pytest.fixture
@@ -68,6 +71,18 @@ SHAPES = {
     "a total beside": {"Time": A, "Wait": WAIT, "Talk": TOOK, "Total time": WAIT + TOOK},
     "parts of the time": {"Time": A, "Wait": WAIT, "Talk": TOOK, "Hour": A.hour},
     "nobody abandoned": {"Time": A, "Wait": WAIT, "Talk": TOOK, "Abandoned": "No"},
+    "an end after the wrap-up": {"Time": A, "Start": S, "End": E, "ACW": TOOK // 4},
+    "a menu before the line": {"Time": A, "Wait": WAIT, "Talk": TOOK, "IVR time": ROW % 40},
+    "a count of calls": {"Time": A, "Wait": WAIT, "Talk": TOOK, "Times called": ROW % 3 + 1},
+    "the whole stay": {"Arrival": A, "Wait (s)": WAIT, "Time in system (s)": WAIT + TOOK},
+    "the stay and the service": {"Arrival": A, "Service": TOOK, "Sojourn time": WAIT + TOOK},
+    "durations in Dutch": {"Aankomst": A, "Gesprek (s)": TOOK, "Wachtrij (s)": WAIT},
+    "a label called service": {"Time": A, "Service": "Loan", "Wait": WAIT, "Desk time": TOOK},
+    "durations are not before a timestamp": {"Call time": A, "Ringing": clock(WAIT)}
+    | {"Talking": clock(TOOK), "Totals": clock(WAIT + TOOK)},
+    "a call's time is its length": {"Timestamp": A, "Call time": clock(WAIT + TOOK)}
+    | {"Wait": WAIT, "Handle time": TOOK},
+    "four moments": {"w": stamp(MOMENTS[2] + ROW % 7 * 60), "x": E, "y": S, "z": A},
 }
 
 
@@ -88,12 +103,19 @@ def test_shapes_that_need_no_option(saved, shape):
         ({"Time": A, "Duration": WAIT + TOOK, "billsec": TOOK}, "not used", "--service billsec"),
         ({"Time": A, "Talk": TOOK, "Admin_s": ROW % 9}, "looks like wrap-up", "--wrap-up Admin_s"),
         ({"Time": A, "Wait": WAIT, "Duration": WAIT + TOOK}, "the wait", "--service Duration"),
+        ({"Time": A, "Wait": WAIT, "Duration": WAIT + TOOK}, "the wait", "--total Duration"),
+        ({"Time": A, "Desk (s)": TOOK}, "by its values alone", "--service 'Desk (s)'"),
+        ({"Time": A, "Wait": WAIT, "Stay (s)": TOOK + WAIT}, "values alone", "--total 'Stay (s)'"),
+        ({"w": stamp(CAME - 20 - ROW % 9), "x": A, "y": S, "z": E}, "values alone", "--arrival x"),
+        ({"Time": A, "Talk (s)": np.where(ROW % 3, TOOK, -1)}, "150 rows", "--unusable skip"),
+        ({"Arrival": CAME / 60, "Service (s)": TOOK}, "as if in minutes", "--unit minutes"),
+        ({"Arrival": CAME[:90] / 60, "Service (s)": TOOK[:90]}, "is work for", "--unit minutes"),
         ({"Time": A, "End": E, "Duration": WAIT + TOOK}, "include the wait", "--service Duration"),
         ({"Arrival": A, "Service": TOOK * 1000}, "which is work for 1,", "--unit milliseconds"),
         ({"Time": A, "Wait (s)": WAIT, "Talk": TOOK * 60}, "which is work for", "--unit seconds"),
         ({"Time": A, "Talk (s)": TOOK * 10, "Agent": "Ann"}, "there were only 1", "--servers 20"),
-        ({"Time": A, "Start": S, "End": E, "ACW": ROW % 9}, "looks like wrap-up", "--wrap-up ACW"),
-        ({"Time": A, "Start": S, "End": E, "ACW": ROW % 9}, "looks like wrap-up", "--ignore ACW"),
+        (WRAPPED, "looks like wrap-up", "--wrap-up ACW"),
+        (WRAPPED, "looks like wrap-up", "--ignore ACW"),
         (
             {"Time": A, "Talk (s)": TOOK, "Result": np.where(LEFT, "Abandoned", "Done")},
             "yet they have service times",
@@ -120,10 +142,56 @@ def test_a_doubt_opens_the_report_and_its_option_settles_it(command, saved, colu
     assert found["advice"]["servers"] and not found["doubts"]
 
 
+@pytest.mark.parametrize(
+    ("columns", "doubt", "remedy"),
+    [
+        ({"Time": A, "Wait": WAIT, "Desk (s)": TOOK // 2}, "values alone", {"service": "Desk (s)"}),
+        (OVERLAID, "as if days were mixed", {"days": "one"}),
+    ],
+)
+def test_a_confirmed_reading_that_leaves_servers_free_says_so(saved, columns, doubt, remedy):
+    assert doubt in analyse_log(path := saved(columns)).doubts[0]
+    report = analyse_log(path, **remedy)
+    assert not report.doubts and "servers stand free" in report.advice.reason
+
+
 def test_a_doubt_survives_in_a_table(saved):
     with pytest.warns(UserWarning, match='wrap_up="ACW"'):
-        log = read_log(saved({"Time": A, "Start": S, "End": E, "ACW": ROW % 9}))
+        log = read_log(saved(WRAPPED))
     assert analyse_log(log).advice.servers is None
+
+
+def test_a_duration_that_includes_the_wait_gives_the_service(saved):
+    for known in ({"Wait": WAIT}, {"Talk": TOOK}, {"Answered": S}):
+        log = read_log(saved({"Time": A, "Duration": WAIT + TOOK} | known), total="Duration")
+        assert (log["service"] == TOOK).all() and (log["wait"] == WAIT).all()
+
+
+@pytest.mark.parametrize("stated", ["Arrival", "Service", "neither"])
+@pytest.mark.parametrize("waits", [True, False])
+@pytest.mark.parametrize("rows", [90, None])
+def test_no_mix_of_seconds_and_minutes_gives_a_wrong_number(saved, stated, waits, rows):
+    for first, second in itertools.product([("s", 1), ("min", 60)], repeat=2):
+        names = [
+            f" ({unit[0]})" * (stated == part)
+            for part, unit in (("Arrival", first), ("Service", second))
+        ]
+        columns = {f"Arrival{names[0]}": A if stated == "neither" else CAME / first[1]}
+        columns[f"Service{names[1]}"] = TOOK / second[1]
+        columns |= {f"Wait{names[1]}": WAIT / second[1]} if waits else {}
+        report = analyse_log(saved(pd.DataFrame(columns)[:rows]))
+        right = second == (("s", 1) if stated == "neither" else first)
+        assert (report.advice.servers is not None) == right
+
+
+def test_a_log_with_no_dates_says_so_under_the_answer(saved):
+    report = analyse_log(saved(OVERLAID[["Arrival"]].assign(**{"Service (s)": TOOK})))
+    assert "read as one day" in words(report).partition("Replay")[0]
+
+
+def test_an_unnamed_column_that_is_often_zero_may_be_the_wait(saved):
+    path = saved({"Time": A, "Service (s)": TOOK, "Wachtrij (s)": WAIT})
+    assert 'waited="Wachtrij (s)" uses it' in analyse_log(path).warnings[0]
 
 
 def test_a_log_that_lost_many_rows_gets_no_number(saved):
@@ -215,7 +283,8 @@ def test_starts_of_service_do_not_pass_for_arrivals(saved):
 
 def test_bare_numbers_with_a_rush_are_told_how_to_get_hours(saved):
     rush = np.sort(np.append(CAME, CAME[CAME % 86400 < 38000].repeat(3) + 0.5))
-    assert "Give unit= for hours" in words(analyse_log(saved({"Arrival": rush, "Service": 99.5})))
+    report = analyse_log(saved({"Arrival": rush[rush < 86400], "Service": 99.5}))
+    assert "Give unit= for hours" in words(report)
 
 
 @pytest.mark.parametrize(

@@ -52,6 +52,7 @@ def test_one_freak_hour_does_not_set_the_rota():
     report = analyse_log(as_log(arrivals, np.resize(services, arrivals.size), np.nan))
     advice = report.advice
     assert advice.shortfalls[0].days == "Mondays"
+    assert "waiting falls on the day that begins at 4 March" in report.warnings[-1]
     assert advice.rota["15:00"] <= 1.5 * advice.servers + 1 and advice.rota_within_target >= 0.8
 
 

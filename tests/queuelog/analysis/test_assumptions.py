@@ -52,11 +52,9 @@ def test_a_daily_rhythm_shows_in_bare_numbers(unit, seconds):
     rng = np.random.default_rng(1)
     rates = 30 + 20 * np.sin(np.arange(24) * np.pi / 12)
     log = desk(rng, shop(rng, rates, days=6, opens=0), dated=False) / seconds
-    report = analyse_log(log, unit=unit)
-    assert (
-        report.elapsed
-        and report.advice.servers == analyse_log(log, wait=report.target_wait).advice.servers
-    )
+    report = analyse_log(log)
+    assert report.elapsed and f"as if in {unit}" in report.warnings[-1]
+    assert report.advice == analyse_log(log, unit=unit).advice
     assert (report.unit, len(report.periods), failed(report)) == (unit, 24, {"steady_rate"})
 
 
