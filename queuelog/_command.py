@@ -9,8 +9,7 @@ from pathlib import Path
 
 from ._wording import AS_FLAGS, PARTS
 
-_COLUMNS = {part: meaning for part, meaning in PARTS.items() if part != "hold"}
-_COLUMNS |= {"date": "the date, for clock times", "ignore": "those to leave unused, as in A,B"}
+_COLUMNS = PARTS | {"date": "the day of clock times", "ignore": "those to leave unused, as in A,B"}
 _FORMATS = {
     "unit": ("UNIT", "of bare numbers: milliseconds, seconds, minutes, hours or days"),
     "date_order": ("ORDER", "dmy, mdy or ymd, for dates such as 01/02/2024"),

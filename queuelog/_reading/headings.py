@@ -47,11 +47,11 @@ _CLUES = {
     "total": r"\bsystem|sojourn|turnaround",
     "waited": r"wait|queu|\bq\b|delay|answer|\basa\b|\bring|to (start|serv)|warte|attente|espera",
     "gaps": r"inter ?arr|between arriv|entre (lleg|cheg)|\bgaps?\b|\biat\b|since last",
-    "wrap_up": r"wrap|\bacw\b|(after|post) work|(after|post)call|after contact|nachbearb",
+    "wrap_up": r"wrap|\bacw|(after|post) work|(after|post)call|after contact|nachbearb",
     "hold": r"\bhold",
     "gave_up": r"abandon|patience",
     "date": r"^(?!.*(birth|\bid\b)).*\b(date|day|weekday|session|shift)\b",
-    "served": r"status|outcome|result|disposition|abandon|answered|served|missed",
+    "served": r"status|outcome|result|disposition|abandon|answered|served|missed|finished",
 }
 CLUE = 10  # the rank of a clue, below that of any whole heading
 VAGUE = 2  # from this rank on, a 'service' such as talk or duration may be less or more than that

@@ -27,9 +27,9 @@ _Parts = dict[str, "_Sample"]
 class _Sample:
     """The first cells of a column, and the parts that its heading suggests."""
 
-    def __init__(self, index: int, name: str, rows: list[list[str]], stated: bool) -> None:
+    def __init__(self, index: int, name: str, rows: list[list[str]]) -> None:
         self.index, self.name, self.hints = index, name, headings.hints(name)
-        self.vague = self.hints.get("service", 0) >= VAGUE and not stated
+        self.vague = self.hints.get("service", VAGUE) >= VAGUE
         self.cells = [row[index].strip() if index < len(row) else "" for row in rows] or [""]
         column, words = Column(name, headings.heading_unit(name)), set(headings.words(name))
         column.extend(self.cells)
@@ -49,7 +49,7 @@ class _Sample:
             or (labels and not self.is_called(*PARTS))
         )
         # 'Queue' may as well be the number of a line, unless something says that it is a time.
-        timely = re.search(r"(?i)time|zeit|durat|wait|delay|wrap|acw|[ _]work$|sec$", name)
+        timely = re.search(r"(?i)time|zeit|durat|wait|delay|wrap|acw|abandon|[ _]work$|sec$", name)
         self.timely = bool(self.kind != Kind.NUMBER or (column.unit and len(words) > 1) or timely)
         if self.dial or not self.timely:
             self.hints = {p: k for p, k in self.hints.items() if k < CLUE or p not in _LENGTHS}
@@ -84,7 +84,7 @@ def find_parts(
     names: list[str], rows: list[list[str]], options: Options, record: Record
 ) -> dict[str, int]:
     """Return the column for each part in use, and question any other that seems to have one."""
-    samples = [_Sample(k, n, rows, "service" in options.named) for k, n in enumerate(names)]
+    samples = [_Sample(k, name, rows) for k, name in enumerate(names)]
     parts = {part: samples[headings.locate(names, name)] for part, name in options.named.items()}
     ignore = str(options.ignore or "")
     ignored = [ignore] if headings.named(names, ignore) else ignore.split(",")
@@ -100,9 +100,9 @@ def find_parts(
     parts |= _others([s for s in free if s not in parts.values()], durations, parts)
     for part in parts.keys() & {*PARTS, "date"} - options.named.keys():
         if not parts[part].is_called(part):
-            record.assumed["wrap_up" if part == "hold" else part] = parts[part].name
+            record.assumed[part] = parts[part].name
     for sample in (s for s in later + durations if s not in parts.values()):
-        _question(sample, sample in later, parts, record)
+        _question(sample, sample in later, parts, "service" in options.named, record)
     return {part: sample.index for part, sample in parts.items()}
 
 
@@ -133,7 +133,7 @@ def _arrival(free: list[_Sample], record: Record) -> _Parts:
     timed = [s for s in free if s.timed]
     chain = max(([s, *(t for t in timed if t.follows(s))] for s in timed), key=len, default=[])
     called = _best("arrival", timed)
-    called = [s for s in called if s.dial] or called
+    called = [s for s in called if s.dial or s.rises] or called
     lengths = any(s.is_called("service", "waited") for s in timed if s not in chain)
     plain = called and (called[0].hints["arrival"] == 0 or lengths)
     if len(chain) >= 3 and not plain:
@@ -143,12 +143,11 @@ def _arrival(free: list[_Sample], record: Record) -> _Parts:
         return {"arrival": (hinted or chain)[0]}
     if not called and (gaps := _best("gaps", timed)):
         return {"gaps": gaps[0]}
-    clocks = [s for s in timed if s.kind != Kind.NUMBER and np.nanmedian(s.values) > _DAWN]
+    clocks = [s for s in timed if s.dial] or (chain if len(chain) > 1 else [])
     first = [s for s in clocks if all(t is s or t.follows(s) for t in clocks)]
-    # A lone 'Start' is the arrival only if there are waits, against which that can be tested.
-    others = PARTS.keys() - {"start"} if _best("waited", timed) else PARTS
-    only = [s for s in first[:1] if len(clocks) < 3 and not s.hints.keys() & others]
-    if found := called or only or _best("arrival", free):  # the last is the one to complain about
+    if found := called or first[:1] or _best("arrival", free):  # the last is to complain about
+        if found[0].hints.keys() & PARTS.keys() - {"arrival"} and not called:  # such as 'Start'
+            _ask("arrival", found[0], record)
         return {"arrival": _only("arrival", found)}
     raise ValueError(f"found no column of arrival times; name it with {option('arrival')}")
 
@@ -225,21 +224,21 @@ def _others(free: list[_Sample], durations: list[_Sample], parts: _Parts) -> _Pa
     return {part: _only(part, found[part]) for part in found if found[part] and part not in parts}
 
 
-def _question(sample: _Sample, is_moment: bool, parts: _Parts, record: Record) -> None:
+def _question(sample: _Sample, moment: bool, parts: _Parts, stated: bool, record: Record) -> None:
     """Ask about an unused column that looks like a wait, or like the service or more of it."""
     part: str = next((p for p in ("wrap_up", "hold", "waited") if p in sample.hints), "")
-    service = parts.get("service")
+    service, length = parts.get("service"), sample.timely and not (moment or sample.hints)
     # Whether the end of a call comes before or after its wrap-up, the log does not say.
     serious = part == "wrap_up" and not service
-    length = sample.timely and not (is_moment or sample.hints)
     if length and service and service.vague and np.any(sample.values < service.values):  # no total
         beside = "talk" in service.name.lower() or np.any(sample.values > service.values)
-        part, serious = "wrap_up" if beside else "service", True
+        part, serious = "wrap_up" if beside else "service", not stated
     elif length and 0 in sample.values and not parts.keys() & {"start", "end", "waited", "total"}:
         part = "waited"
-    if part and not (is_moment and part == "waited") and np.nansum(sample.values):
-        use = option("end" if is_moment else part.replace("hold", "wrap_up"), sample.name)
+    if part and not (moment and part == "waited") and np.nansum(sample.values):
+        flag = "end" if moment else "hold" if part == "wrap_up" and part in parts else part
+        use, ignore = option(flag, sample.name), option("ignore", sample.name)
         (record.questions if serious else record.guesses).append(
             f"{sample.name!r} looks like {PARTS[part]}, and was not used. {use} uses it, and "
-            f"{option('ignore', sample.name)} confirms that the other columns are enough."
+            f"{ignore} confirms that the other columns are enough."
         )

@@ -12,14 +12,13 @@ import pandas as pd
 from qlib.support import Array
 
 from .._record import LogWarning, describe_unusable
-from .._wording import HOUR, option
+from .._wording import HOUR, PARTS, option
 from .cells import CLOCK_SKEW, Kind
 from .options import Options
 from .suspect_rows import doubt_parts, doubt_rows, warn_of_copies, warn_of_durations, who_was_served
 from .table import Table, read_table
 from .times import Timeline, read_timeline
 
-_NAMED = ("arrival", "start", "end", "service", "waited", "date", "gaps", "wrap_up", "total")
 _ROUNDING = 0.01  # of the median service: by so much a start may precede its arrival
 
 
@@ -44,6 +43,7 @@ def read_log(
     ignore: str | None = None,
     notation: str | None = None,
     days: str | None = None,
+    hold: str | None = None,
     total: str | None = None,
     unusable: str | None = None,
 ) -> pd.DataFrame:
@@ -56,10 +56,10 @@ def read_log(
     ----------
     path : str or path
         A text file of up to 500 MB, or a workbook that unpacks to at most 300 MB.
-    arrival, start, end, service, waited, date, gaps, wrap_up, total : str, optional
+    arrival, start, end, service, waited, date, gaps, wrap_up, hold, total : str, optional
         The headings of the arrival time, the start and end of service, its duration, the duration
-        of the wait, the date, the time between arrivals, work that adds to each service, and a
-        duration that includes the wait. Most columns are found without them.
+        of the wait, the date, the time between arrivals, two durations that add to each service,
+        and one that includes the wait. Most columns are found without them.
     ignore : str, optional
         The headings of columns to leave unused, with commas between them.
     served : str, optional
@@ -129,7 +129,9 @@ def load_log(path: str | os.PathLike[str], **options: Any) -> tuple[pd.DataFrame
     """Do the work of `read_log`, and return its warnings beside the log."""
     if not isinstance(path, str | os.PathLike):
         raise ValueError(f"path must be the name of a file, not a {type(path).__name__}")
-    named = {part: name for part in _NAMED if (name := options.pop(part, None)) is not None}
+    named = {
+        part: name for part in (*PARTS, "date") if (name := options.pop(part, None)) is not None
+    }
     file, checked = Path(path).expanduser(), Options(named, **options)
     try:
         table = read_table(file, checked)

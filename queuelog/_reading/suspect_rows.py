@@ -40,7 +40,7 @@ def who_was_served(name: str, cells: list[str], none: Array, rule: str, record: 
         return served[codes]
     served = np.bincount(codes, none) < _NEARLY_ALL * np.bincount(codes)
     used = np.bincount(codes, record.usable) > 0
-    no = "no?|false|0" if re.search("(?i)answered|served", name) else "not served"
+    no = "no?|false|0" if re.search("(?i)answered|served|finished", name) else "not served"
     flags = "y|yes|true|1" if GAVE_UP.match(name) else no
     lost = np.array([bool(GAVE_UP.match(v) or re.fullmatch(flags, v.lower())) for v in values])
     remedy = option("served", f"{name}={','.join(values[used & served & ~lost][:8])}")

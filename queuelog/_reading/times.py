@@ -55,19 +55,18 @@ def read_timeline(table: Table) -> Timeline:
         elif table.layout.sheet and Kind.PAIR in column.examples:  # a typed 25:30 shows as 25:30:00
             column["kind"][column.holds(Kind.CLOCK) & (column["value"] >= DAY)] = Kind.PAIR
     arrival = table.columns["arrival"]
-    usable = (Kind.NUMBER,) if "gaps" in table.headings else (Kind.NUMBER, Kind.CLOCK, Kind.STAMP)
-    if arrival.main_kind not in usable or not np.nansum(arrival["value"]):
+    if arrival.main_kind == Kind.BLANK or not np.nansum(arrival["value"]):
         example = next((text for text in arrival.examples.values() if text), "nothing")
         raise ValueError(
             f"{arrival.name!r} holds {example!r}, which is no time of arrival; choose with "
-            f"{option('arrival')}, or with {option('gaps')} for numbers that are times between them"
+            f"{option('arrival')}, or with {option('gaps')} for the times between them"
         )
-    _check_missing_hours(table)
-    _read_minutes_and_seconds(table)
-    if "gaps" not in table.headings:
+    if not (gaps := "gaps" in table.headings):
+        _check_missing_hours(table)
+        _read_minutes_and_seconds(table)
         decode(table)
     read_sixtieths(table)
-    line = _bare_timeline(table) if arrival.main_kind == Kind.NUMBER else _clock_timeline(table)
+    line = (_bare_timeline if gaps or arrival.main_kind == Kind.NUMBER else _clock_timeline)(table)
     _forget_false_zeros(table, line.times)
     for role, column in table.durations.items():
         line.times[role] = _read_duration(column, line.unit, table)
@@ -132,6 +131,7 @@ def _bare_timeline(table: Table) -> Timeline:
     """Read moments as durations since the log's own zero, in the first unit that is stated."""
     columns = [*table.moments.values(), *table.durations.values()]
     unit = next(filter(None, (column.unit or table.options.unit for column in columns)), None)
+    unit = unit or ("seconds" if columns[0].main_kind == Kind.CLOCK else None)
     times = {role: _read_duration(column, unit, table) for role, column in table.moments.items()}
     if "gaps" in table.headings:
         table.record.drop(~(times["arrival"] >= 0), f"{columns[0].name!r} is empty or negative")

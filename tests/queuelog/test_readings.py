@@ -82,6 +82,11 @@ SHAPES = {
     | {"Talking": clock(TOOK), "Totals": clock(WAIT + TOOK)},
     "a call's time is its length": {"Timestamp": A, "Call time": clock(WAIT + TOOK)}
     | {"Wait": WAIT, "Handle time": TOOK},
+    "a start that is the arrival": {"start": CAME, "end": MOMENTS[2], "activity_time": TOOK},
+    "gaps on a stopwatch": {"Gap": clock(np.diff(CAME, prepend=CAME[0])), "Wait": clock(WAIT)}
+    | {"Service": clock(TOOK)},
+    "a request for time": {"Submit time": CAME, "Wait": WAIT, "Run time": TOOK}
+    | {"Requested time": 3600 * (ROW % 3 + 1)},
     "four moments": {"w": stamp(MOMENTS[2] + ROW % 7 * 60), "x": E, "y": S, "z": A},
 }
 
@@ -150,7 +155,8 @@ def test_a_doubt_opens_the_report_and_its_option_settles_it(command, saved, colu
     ],
 )
 def test_a_confirmed_reading_that_leaves_servers_free_says_so(saved, columns, doubt, remedy):
-    assert doubt in analyse_log(path := saved(columns)).doubts[0]
+    path = saved(columns)
+    assert doubt in analyse_log(path).doubts[0]
     report = analyse_log(path, **remedy)
     assert not report.doubts and "servers stand free" in report.advice.reason
 
@@ -192,6 +198,19 @@ def test_a_log_with_no_dates_says_so_under_the_answer(saved):
 def test_an_unnamed_column_that_is_often_zero_may_be_the_wait(saved):
     path = saved({"Time": A, "Service (s)": TOOK, "Wachtrij (s)": WAIT})
     assert 'waited="Wachtrij (s)" uses it' in analyse_log(path).warnings[0]
+
+
+def test_two_further_parts_of_the_service_can_both_be_named(saved):
+    path = saved({"Time": A, "Talk": TOOK / 2, "Notes (s)": TOOK / 4, "Parked (s)": TOOK / 4})
+    assert 'hold="Parked (s)"' in analyse_log(path, wrap_up="Notes (s)").doubts[0]
+    report = analyse_log(path, wait=30, wrap_up="Notes (s)", hold="Parked (s)")
+    assert (report.advice.servers, report.mean_service) == (3, pytest.approx(TOOK.mean()))
+
+
+def test_a_stated_service_leaves_no_further_duration_unmentioned(saved):
+    path = saved({"Heure": A, "Appel (s)": TOOK / 2, "Post-appel (s)": TOOK[::-1] / 2})
+    report = analyse_log(path, service="Appel (s)")
+    assert report.advice.servers and 'wrap_up="Post-appel (s)"' in report.warnings[0]
 
 
 def test_a_log_that_lost_many_rows_gets_no_number(saved):
@@ -277,7 +296,7 @@ def test_waits_too_long_for_a_clock_leave_the_services(saved):
 
 def test_starts_of_service_do_not_pass_for_arrivals(saved):
     path = saved({"Start": S, "Wait (s)": WAIT, "Talk (s)": TOOK})
-    assert "beside free servers" in analyse_log(path).doubts[0]
+    assert 'arrival="Start"' in analyse_log(path).doubts[0]
     assert not analyse_log(path, arrival="Start").doubts
 
 

@@ -21,7 +21,7 @@ pytestmark = pytest.mark.filterwarnings("error")
         ("arrival,service,ok\n1,2,yes", {"served": "ok=y"}, "no row has 'y'.*'yes'"),
         ("PK\x03\x04 cut", {}, "damaged"),
         ("foo,service\n1,2", {}, "arrival=.*'foo', 'service'"),
-        ("gaps,service\n0:01:00,2", {}, "gaps= for numbers"),
+        ("gaps,service\n2024-03-01 9:00,2", {"gaps": "gaps"}, "'gaps' holds something unreadable"),
         ("arrival,departure\n1,2", {}, "service=.*start="),
         ("came,service\n1,2", {"arrival": "cmae"}, "did you mean 'came'"),
         ("arrival,service,service\n1,2,3", {}, "column 2.*column 3.*rename"),
