@@ -144,9 +144,10 @@ def _arrival(free: list[_Sample], record: Record) -> _Parts:
     if not called and (gaps := _best("gaps", timed)):
         return {"gaps": gaps[0]}
     clocks = [s for s in timed if s.dial] or (chain if len(chain) > 1 else [])
+    clocks = clocks or [s for s in timed if s.rises]
     first = [s for s in clocks if all(t is s or t.follows(s) for t in clocks)]
     if found := called or first[:1] or _best("arrival", free):  # the last is to complain about
-        if found[0].hints.keys() & PARTS.keys() - {"arrival"} and not called:  # such as 'Start'
+        if first and not called and (first[0].hints.keys() & PARTS or not first[0].dial):
             _ask("arrival", found[0], record)
         return {"arrival": _only("arrival", found)}
     raise ValueError(f"found no column of arrival times; name it with {option('arrival')}")

@@ -178,7 +178,7 @@ def _customers(table: Table, file: str) -> pd.DataFrame:
     rows = np.flatnonzero(record.usable)
     rows = rows[np.argsort(given["arrival"][rows], kind="stable")]
     found = {"arrival": line.arrivals(rows), "service": service[rows], "wait": wait[rows]}
-    log = pd.DataFrame(found | ({"gave_up": gave_up[rows]} if np.nansum(gave_up) else {}))
+    log = pd.DataFrame(found | ({"gave_up": gave_up[rows]} if np.nansum(gave_up[rows]) else {}))
     warn_of_copies(log, rows, record)
     doubt_rows(log, table)
     servers = set(compress(table.labels.get("server", ()), record.usable & ~unserved))

@@ -87,6 +87,7 @@ SHAPES = {
     | {"Service": clock(TOOK)},
     "a request for time": {"Submit time": CAME, "Wait": WAIT, "Run time": TOOK}
     | {"Requested time": 3600 * (ROW % 3 + 1)},
+    "a column that only rises": {"Aankomst": CAME + ROW / 1000, "Wait": WAIT, "Service": TOOK},
     "four moments": {"w": stamp(MOMENTS[2] + ROW % 7 * 60), "x": E, "y": S, "z": A},
 }
 
@@ -211,6 +212,13 @@ def test_a_stated_service_leaves_no_further_duration_unmentioned(saved):
     path = saved({"Heure": A, "Appel (s)": TOOK / 2, "Post-appel (s)": TOOK[::-1] / 2})
     report = analyse_log(path, service="Appel (s)")
     assert report.advice.servers and 'wrap_up="Post-appel (s)"' in report.warnings[0]
+
+
+def test_a_row_of_totals_is_nobody_who_gave_up(saved):
+    columns = {"No": [*ROW, "Total"], "Arrival": [*A, ""], "Wait (s)": [*WAIT, WAIT.sum()]}
+    with pytest.warns(UserWarning, match="is a summary"):
+        log = read_log(saved(columns | {"Sojourn (s)": [*WAIT + TOOK, 9]}))
+    assert "gave_up" not in log and (log["service"] == TOOK).all()
 
 
 def test_a_log_that_lost_many_rows_gets_no_number(saved):
