@@ -55,7 +55,7 @@ def advise(
         delayed = replace(plain, delays=fill_unknown(seen.delays())[source])
         no_more = best is not None and best <= now  # so those who seem free are not off duty
         hopeless = delayed.share(arrivals.size) < share
-        hopeless |= no_more and today.idle_within_target < share
+        hopeless |= no_more and seen.peak < now and today.idle_within_target < share
         demand = delayed if no_more and not today.by_hour else plain
         caveat = f"Servers seem free for {duration(today.idle_wait, log.unit)} of the mean wait"
         if best and not hopeless:

@@ -55,7 +55,7 @@ class Evidence:
         self._changes = self.peak > 1 and varies and not finer
         # Shifts show as a number in service that changes, and that is the full number at times.
         self._shifts = periods.hourly and self.peak >= self.servers and self._changes
-        self._at_work = self._by_slot() if self._shifts else self.servers
+        self._at_work = self.staffed * (self._by_slot() if self._shifts else self.servers)
         self.on_duty = np.where(self.staffed, stated or self._at_work, 0)  # in each slot
         parts = (slice(first, first + _PART) for first in range(0, self.arrivals.size, _PART))
         self._idle = np.concatenate([self._idle_waits(part) for part in parts])
@@ -63,16 +63,17 @@ class Evidence:
     def _staffed_slots(self) -> Array:
         """Return False for hours of the day, and days of the week, when nobody was on duty.
 
-        In those, no service ever starts, though customers are left waiting with none in service.
+        In those, hardly any service starts, though customers are left waiting with none in service.
         """
         periods, staffed = self.periods, np.ones(self.periods.starts.size, dtype=bool)
         ends = np.append(periods.starts[1:] - 1e-6 * self.services.mean(), np.inf)  # for round-off
         came, began = self.arrivals.searchsorted(ends), self._starts.searchsorted(ends)
-        evidence = np.diff(began, prepend=0), (came > began) & (self.busy(ends) == 0)
+        arrived, idle = np.diff(came, prepend=0), (came > began) & (self.busy(ends) == 0)
+        evidence = np.diff(began, prepend=0) - _RARELY * arrived, idle
         for group in (periods.period, np.cumsum(periods.period == 0) % 7):
             starts, unattended = (np.bincount(group, counts) for counts in evidence)
             staffed &= ((starts > 0) | (unattended == 0))[group]
-        usual = periods.hourly and np.diff(came, prepend=0)[~staffed].sum() >= FEWEST_WAITS
+        usual = periods.hourly and arrived[~staffed].sum() >= FEWEST_WAITS
         return staffed if usual else np.ones_like(staffed)
 
     def busy(self, times: Array) -> Array:
@@ -90,14 +91,13 @@ class Evidence:
 
     def delays(self) -> Array:
         """Return the wait of each customer that more staff would not save, or NaN if unknown."""
-        delays, idle = np.full(self._log.times.size, np.nan), self._idle
-        if self._shifts:
-            # A server who seems free may be off duty, which more staff would mend. The waits that
-            # they would not mend are like those of the customers who came when the most were free.
-            present = np.arange(idle.size) - self._ends.searchsorted(self.arrivals, "right")
-            spare = np.take(self._at_work, self.periods.slot(self.arrivals)) - present
-            idle = np.where(spare >= np.quantile(spare, 1 - _BEST_PLACED), idle, np.nan)
-        delays[self._rows] = idle
+        # A line adds up the hand-overs of all who are ahead, and a server who seems free may be off
+        # duty. More staff would mend both. So only those who came when the most were free count.
+        present = np.arange(self._idle.size) - self._ends.searchsorted(self.arrivals, "right")
+        spare = self._at_work[self.periods.slot(self.arrivals)] - present
+        best = spare >= min(max(np.quantile(spare, 1 - _BEST_PLACED), 1), spare.max())
+        delays = np.full(self._log.times.size, np.nan)
+        delays[self._rows] = np.where(best, self._idle, np.nan)
         return delays
 
     def today(self, target: float, more: int = 0) -> Today:

@@ -159,7 +159,16 @@ def test_a_confirmed_reading_that_leaves_servers_free_says_so(saved, columns, do
     path = saved(columns)
     assert doubt in analyse_log(path).doubts[0]
     report = analyse_log(path, **remedy)
-    assert not report.doubts and "servers stand free" in report.advice.reason
+    assert not report.doubts and "Servers seem free" in report.advice.caveat
+
+
+@pytest.mark.parametrize("handover", [5, 15])
+def test_hand_overs_in_a_long_line_are_no_reason_to_refuse_more_servers(saved, handover):
+    waits = serve(CAME, 2 * TOOK + handover, 2)["wait"].to_numpy() + handover
+    columns = {"Arrival": A, "Wait (s)": waits, "Service (s)": 2 * TOOK}
+    advice = analyse_log(saved(columns), wait=60).advice
+    shares = [np.mean(serve(CAME, 2 * TOOK, advice.servers - k)["wait"] <= 60) for k in (0, 1)]
+    assert shares[0] >= 0.8 > shares[1] and "assumes that this ends" in advice.caveat
 
 
 def test_a_doubt_survives_in_a_table(saved):

@@ -50,6 +50,15 @@ def test_a_day_of_the_week_with_nobody_on_duty():
     assert report.servers == 4 and report.today.mean_wait == pytest.approx(report.observed_wait)
 
 
+def test_a_stray_start_just_after_closing_is_no_shift(office):
+    hour = ARRIVALS // 3600
+    last = np.flatnonzero((hour % 24 == 11) & (np.roll(hour, -1) % 24 == 12))[0]
+    waits = waits_with(5, [9, 10, 11, 13, 14, 15, 16])
+    waits[last] = 3600 * (hour[last] + 1) + 3 - ARRIVALS[last]
+    report = analyse_log(as_log(ARRIVALS, SERVICES, waits), wait=60, probability=0.85)
+    assert "longer hours" in report.advice.reason
+
+
 def test_a_few_late_starts_are_no_opening_hours():
     report = analyse_log(as_log(7200.0 * np.arange(8), 60, 3700))
     assert "stand free" in report.advice.reason and "nobody on duty" not in words(report)
