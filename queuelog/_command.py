@@ -16,7 +16,7 @@ _FORMATS = {
     "decimal": ("MARK", "'.' or ',', for numbers such as 1,234"),
     "notation": ("KIND", "clock or decimal, for 20.45 and 2045; 12-hour if 1:30 is afternoon"),
     "days": ("COUNT", "with no dates: one, or many if a day begins where the clock goes back"),
-    "unusable": ("ACTION", "skip, to advise even if over a fifth of the rows cannot be used"),
+    "rows": ("WHICH", "usable, however many others are lost; or distinct, to drop copies too"),
     "timezone": ("ZONE", "of the clock, such as Europe/London, to allow for daylight saving"),
     "sheet": ("NAME", "the sheet of a workbook"),
     "encoding": ("NAME", "of a text file, such as cp1252"),

@@ -62,8 +62,9 @@ def advise(
             caveat += f"; the answer assumes that this {'ends' if demand is plain else 'goes on'}"
 
     plan = None
+    all_hours = plain if staffed.all() else replace(plain, staffed=np.ones_like(staffed))
     if best is None:
-        advice = _longer_hours(found, replace(plain, staffed=np.ones_like(staffed)))
+        advice = _longer_hours(found, all_hours)
     elif hopeless:
         advice = Advice(
             reason="Customers wait while servers stand free, so more servers would not help.",
@@ -72,6 +73,9 @@ def advise(
         )
     else:
         advice, plan = _staffing(found, demand, demand.needed(best) or best, log)
+        if (fewer := all_hours.needed(best) or best) < best:
+            reason = f"{advice.reason} With longer hours, {fewer} would do."
+            advice = replace(advice, reason=reason, servers_all_hours=fewer)
         warnings += certainty.worst_day(log, demand, plan)
     if lack := certainty.shortness(found, log, periods):
         kept = "" if advice.servers else advice.certainty

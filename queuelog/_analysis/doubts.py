@@ -20,7 +20,6 @@ _LONGEST_SERVICE = 8 * HOUR  # on average: a working day
 # Servers. A smaller load is no likelier than one 60 times as large, in another unit. So a guessed
 # unit is doubted below this, and wherever a rival unit would still give this much.
 _IDLE_LOAD = 0.3
-_BRIEF = 20  # seconds: a shorter mean service, with work for under one server, may be minutes too
 # Times the servers. More cannot have been in service, and more arriving work is beyond belief.
 _MOST_SERVED, _MOST_OFFERED = 1.5, 10
 _MARGIN = 0.2  # of the servers, or else one: the number on duty is inferred no better
@@ -28,6 +27,7 @@ _MISMATCH = 0.05  # of the customers: a replay of today with so many more late n
 # Times the observed wait. Too short a service leaves servers free while customers wait, and too
 # long a one lengthens the replay's waits. The margins allow for rounding and for drawn patience.
 _IDLE, _LONG = 0.05, 1.25
+_HANDOVERS = 0.3  # of the observed wait: the most that pauses between services usually explain
 _Oddities = Iterator[tuple[str, bool]]  # each with whether a misreading is its likeliest cause
 
 
@@ -42,15 +42,15 @@ def judge(r: LogReport, log: Customers, seen: Evidence | None, read: Any) -> Log
             f"The work would keep {figure(load)} servers busy, and there were only {crew}. Check "
             f"the columns and {option('unit')}, or give the true number with {option('servers')}."
         )
-    options = " and ".join(option(name, value) for name, value in assumed.items())
     sure = _borne_out(r, seen)
-    units = _odd_units(r, log, read, "unit" in assumed and not sure)
-    for text, serious in (*units, *_odd_waits(r, seen, assumed)):
-        if serious and assumed:
-            doubts.append(f"{text} Confirm or correct what was guessed: {options}.")
-        else:
-            guesses.append(text)
     standing = read.get("doubts", ()) + (() if sure else read.get("questions", ()))
+    odd = [*_odd_units(r, log, read, "unit" in assumed and not sure), *_odd_waits(r, seen, assumed)]
+    guesses += [text for text, serious in odd if not (serious and assumed)]
+    grave = [text for text, serious in odd if serious and assumed]
+    if grave and not standing:  # or else they may only follow from those
+        options = [option(name, value) for name, value in assumed.items() if name != "unit"]
+        options += [f"{option('unit')} (such as seconds or minutes)"] * ("unit" in assumed)
+        doubts.append(f"{' '.join(grave)} Settle what was guessed with {' and '.join(options)}.")
     unusable = [describe_unusable(dict(r.unusable))] if r.unusable else []
     warnings = (*doubts, *unusable, *read.get("warnings", ()), *guesses)
     notes = (*read.get("notes", ()), *guesses, *r.notes)
@@ -71,9 +71,10 @@ def _odd_units(r: LogReport, log: Customers, read: Any, guessed: bool) -> _Oddit
     least, most = _LEAST_LOAD, math.inf
     if log.cycle and log.cycle != read.get("unit"):
         text = f"Arrivals rise and fall every {DAY / SECONDS[log.cycle]:,.0f} units"
-        yield f"{text}, as if in {log.cycle}; {option('unit')} settles that.", log.cycle != r.unit
+        remedy = f"; {option('unit')} settles that." if log.cycle == r.unit else "."
+        yield f"{text}, as if in {log.cycle}{remedy}", log.cycle != r.unit
     if guessed:
-        brief = r.unit == "seconds" and 1 < r.mean_service < _BRIEF
+        brief = log.daily and 1 < r.mean_service < 60  # such seconds are as often minutes
         least = 1 if brief else _IDLE_LOAD if r.mean_service < 60 else least
         # Beside a clock, seconds have only one smaller rival: milliseconds.
         most = _IDLE_LOAD * (1000 if log.daily and r.mean_service < HOUR else 60)
@@ -87,8 +88,10 @@ def _odd_units(r: LogReport, log: Customers, read: Any, guessed: bool) -> _Oddit
 def _odd_waits(r: LogReport, seen: Evidence | None, assumed: dict) -> _Oddities:
     """Question waits that a replay of today's staffing does not give back."""
     unsure = "date" in assumed or ("arrival" in assumed and "start" not in dict(r.columns))
-    if unsure and r.today and r.today.idle_within_target < r.target_probability:
-        yield "Customers wait beside free servers, so their arrivals may be misread.", True
+    idle = r.today.idle_wait if r.today and r.today.idle_within_target < 1 - _MISMATCH else 0
+    if unsure and idle > _HANDOVERS * (r.observed_wait or 0):
+        text = "Customers wait beside free servers, so their arrivals may be misread"
+        yield f"{text}. ({option('start')} with {option('waited')} works them out.)", True
     observed = (r.observed_within_target or 0) - _MISMATCH
     if seen and r.today and r.today.within_target < observed and not seen.blur:
         more = max(round(_MARGIN * r.today.mean_servers), 1)

@@ -82,7 +82,7 @@ class Advice:
     certainty: str = ""
     caveat: str = ""
     shortfalls: tuple[Shortfall, ...] = ()
-    servers_all_hours: int | None = None  # where today's hours alone break the target
+    servers_all_hours: int | None = None  # where today's hours break the target, or cost servers
 
 
 @dataclass(frozen=True)

@@ -30,16 +30,23 @@ def opening(r: Findings) -> list[str]:
     return list(filter(None, (r.advice.reason, past.strip(), plan.strip(), r.advice.certainty)))
 
 
+def _percent(r: Findings, share: float) -> str:
+    """Round a share to whole percents, but never up to a target that it misses."""
+    return (
+        f"{min(share, r.target_probability - 0.01) if share < r.target_probability else share:.0%}"
+    )
+
+
 def _past(r: Findings) -> str:
     named = f" The log names {counted(r.named_servers, 'server')}." if r.named_servers else ""
     if not r.today or r.observed_wait is None or r.observed_within_target is None:
-        return f"The log gives no waits, so today's service is unknown.{named}"
+        return f"No waits were read, so today's service is unknown.{named}"
     staff = f" with {counted(r.servers or 0, 'server')},"
     if r.today.by_hour:
         near = abs(r.today.within_target - r.observed_within_target) <= _NEAR
         staff = f" with {r.today.mean_servers:.1f} at work on average," if near else ""
     left = f" {r.arrivals - r.customers:,} left unserved." if r.arrivals > r.customers else ""
-    share = f"{r.observed_within_target * r.customers / r.arrivals:.0%} started in time"
+    share = f"{_percent(r, r.observed_within_target * r.customers / r.arrivals)} started in time"
     wait = f"the mean wait was {duration(r.observed_wait, r.unit)}"
     return f"In the log,{staff} {share} and {wait}.{left}{named}"
 
@@ -48,8 +55,11 @@ def _misses(r: Findings, advice: Advice) -> str:
     """Name the worst weekday, and the last days, if the advised servers miss the target there."""
     missed = [s for s in advice.shortfalls if s.within_target < r.target_probability]
     named = [s for s in missed if s is missed[0] or s.days.startswith("the last")]
-    text = "On {0.days}, {1} would give only {0.within_target:.0%}; it takes {2}."
-    texts = [text.format(s, advice.servers, s.servers or "longer hours") for s in named]
+    texts = [
+        f"On {s.days}, {advice.servers} would give only {_percent(r, s.within_target)}; "
+        f"it takes {s.servers or 'longer hours'}."
+        for s in named
+    ]
     others = [s.days for s in missed if s not in named]
     return " ".join([*texts, f"Also short: {', '.join(others)}."] if others else texts)
 
@@ -60,12 +70,16 @@ def _rota(r: Findings, advice: Advice) -> str:
     counts, worst = advice.rota.values(), min(hour.within_target or 0 for hour in r.hours)
     text = f"A rota of {min(counts)} to {max(counts)} by hour also meets the target, with "
     text += f"{advice.servers * (1 - advice.rota_saving):.1f} on average"
-    return text + (f" ({worst:.0%} in its worst hour)." if worst < r.target_probability else ".")
+    return text + (
+        f" ({_percent(r, worst)} in its worst hour)." if worst < r.target_probability else "."
+    )
 
 
 def sections(r: Findings) -> list[Section]:
     """Return what follows the opening: first what a manager needs, and the methods last."""
-    checks = Section("Check these", [("-", text) for text in r.warnings if text not in r.doubts])
+    settled = option("unit") in " ".join(r.doubts)  # so it need not be asked for again
+    texts = [t for t in r.warnings if t not in r.doubts and not (settled and option("unit") in t)]
+    checks = Section("Check these", [("-", text) for text in texts])
     answers = [] if r.doubts else [_replays, _shortfalls, _hours, _model, _measured]
     return [part for part in (_reading(r), checks, *(of(r) for of in answers)) if part.rows]
 

@@ -51,11 +51,12 @@ _CLUES = {
     "hold": r"\bhold",
     "gave_up": r"abandon|patience",
     "date": r"^(?!.*(birth|\bid\b)).*\b(date|day|weekday|session|shift)\b",
-    "served": r"status|outcome|result|disposition|abandon|answered|served|missed|finished",
+    "served": r"status|outcome|result|disposition|abandon|answered|served|missed|finished|lwbs",
 }
 CLUE = 10  # the rank of a clue, below that of any whole heading
 VAGUE = 2  # from this rank on, a 'service' such as talk or duration may be less or more than that
-GAVE_UP = re.compile(r"(?i)(call(er)? )?(abandon|h[au]ng\b|missed$|lost$|gave up|reneg|unanswered)")
+_LEFT = r"abandon|h[au]ng\b|missed$|lost$|gave up|reneg|unanswered|no.?show|left w|lwbs|walk.?out"
+GAVE_UP = re.compile(rf"(?i)(call(er)? )?({_LEFT})")
 NOT_TIMES = {"id", "no", "nr", "num", "number", "count", "code", "type", "position", "size"}
 NOT_TIMES |= {"level", "rating", "score", "cost", "price", "target", "expected", "estimated"}
 _LONGEST_HEADING = 80  # characters: a longer cell is a title or a note

@@ -13,7 +13,7 @@ CHOICES = {
     "decimal": (".", ","),
     "notation": ("clock", "decimal", "12-hour"),
     "days": ("one", "many"),
-    "unusable": ("skip",),
+    "rows": ("usable", "distinct"),
 }
 _NAMES: Any = {"timezone": (zoneinfo.ZoneInfo, "Europe/London"), "encoding": ("".encode, "cp1252")}
 
@@ -33,7 +33,7 @@ class Options:
     ignore: str | None = None
     notation: str | None = None
     days: str | None = None
-    unusable: str | None = None
+    rows: str | None = None
 
     def __post_init__(self) -> None:
         for role, name in self.named.items():

@@ -91,7 +91,9 @@ def find_parts(
     taken = [*parts.values(), *(samples[headings.locate(names, n)] for n in ignored if n)]
     free = [s for s in samples if s not in taken and s.name]
     if not {"arrival", "gaps"} & set(parts):
-        parts |= _arrival(free, record)
+        by_wait = {"start", "waited"} <= set(parts) and not any(map(parts["start"].follows, free))
+        by_wait = by_wait and not _best("arrival", free)
+        parts |= {"arrival": parts["start"]} if by_wait else _arrival(free, record)
     arrival = parts.get("arrival") or parts["gaps"]
     free = [s for s in free if s is not arrival]
     later = [s for s in free if s.timed and s.follows(arrival)]
@@ -147,7 +149,9 @@ def _arrival(free: list[_Sample], record: Record) -> _Parts:
     clocks = clocks or [s for s in timed if s.rises]
     first = [s for s in clocks if all(t is s or t.follows(s) for t in clocks)]
     if found := called or first[:1] or _best("arrival", free):  # the last is to complain about
-        if first and not called and (first[0].hints.keys() & PARTS or not first[0].dial):
+        # 'Start' may be that of the call or of its service, and only waits can tell which.
+        unclear = found[0].hints.keys() & PARTS and not _best("waited", timed)
+        if first and not called and (unclear or not first[0].dial):
             _ask("arrival", found[0], record)
         return {"arrival": _only("arrival", found)}
     raise ValueError(f"found no column of arrival times; name it with {option('arrival')}")
@@ -234,7 +238,12 @@ def _question(sample: _Sample, moment: bool, parts: _Parts, stated: bool, record
     if length and service and service.vague and np.any(sample.values < service.values):  # no total
         beside = "talk" in service.name.lower() or np.any(sample.values > service.values)
         part, serious = "wrap_up" if beside else "service", not stated
-    elif length and 0 in sample.values and not parts.keys() & {"start", "end", "waited", "total"}:
+    elif (part == "hold" or (length and 0 in sample.values)) and not parts.keys() & {
+        "start",
+        "end",
+        "waited",
+        "total",
+    }:
         part = "waited"
     if part and not (moment and part == "waited") and np.nansum(sample.values):
         flag = "end" if moment else "hold" if part == "wrap_up" and part in parts else part

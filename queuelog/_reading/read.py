@@ -13,9 +13,9 @@ from qlib.support import Array
 
 from .._record import LogWarning, describe_unusable
 from .._wording import HOUR, PARTS, option
+from . import suspect_rows as suspects
 from .cells import CLOCK_SKEW, Kind
 from .options import Options
-from .suspect_rows import doubt_parts, doubt_rows, warn_of_copies, warn_of_durations, who_was_served
 from .table import Table, read_table
 from .times import Timeline, read_timeline
 
@@ -45,7 +45,7 @@ def read_log(
     days: str | None = None,
     hold: str | None = None,
     total: str | None = None,
-    unusable: str | None = None,
+    rows: str | None = None,
 ) -> pd.DataFrame:
     """Read a log of customers from a CSV, TSV or xlsx file.
 
@@ -77,8 +77,8 @@ def read_log(
         ``"12-hour"`` if 1:30 is in the afternoon.
     days : str, optional
         With no dates: ``"one"``, or ``"many"`` if a day begins wherever the clock goes back.
-    unusable : str, optional
-        ``"skip"`` accepts a log that loses over a fifth of its rows.
+    rows : str, optional
+        ``"usable"`` takes the usable rows however many are lost, and ``"distinct"`` drops copies.
     timezone : str, optional
         The zone of the clock, such as ``"Europe/London"``, to allow for daylight saving.
     sheet : str, optional
@@ -146,13 +146,18 @@ def _customers(table: Table, file: str) -> pd.DataFrame:
     record, columns, line = table.record, table.columns, read_timeline(table)
     given, options = line.times, table.options
     record.drop(np.isnan(given["arrival"]), f"{columns['arrival'].name!r} is empty")
+    if table.headings.get("start") == columns["arrival"].name and "arrival" not in options.named:
+        given["arrival"] -= given["waited"]
+        record.notes.append("Each arrival is the start of service less the wait.")
     if "total" in given:
         given["end"] = given["arrival"] + given["total"]
     service, wait = _durations(given, line.kind)
-    unserved = _unserved(table, given)
+    unserved = _unserved(table, given) | (
+        suspects.zeros_stand_out(service) & (options.served is None)
+    )
     if "served" in table.labels:
         outcomes = table.headings["served"], table.labels["served"], unserved | ~(service > 0)
-        unserved |= ~who_was_served(*outcomes, options.served or "", record)
+        unserved |= ~suspects.who_was_served(*outcomes, options.served or "", record)
     for role in (role for role in ("start", "end", "service", "waited") if role in columns):
         name, empty = columns[role].name, np.isnan(given[role]) & ~unserved
         record.drop(empty & np.isnan(service), f"{name!r} is empty")
@@ -170,8 +175,9 @@ def _customers(table: Table, file: str) -> pd.DataFrame:
         if table.layout.unsaved:
             cause += "The formulas have no saved values: open the workbook, and save it again. "
         raise ValueError(f"no row gives both an arrival and a service. {cause}Check {names}.")
-    warn_of_durations(record, service, wait, "start" in given or bool(options.served))
-    doubt_parts(table, given["arrival"], service, wait)
+    suspects.warn_of_durations(record, service, wait, "start" in given or bool(options.served))
+    suspects.doubt_parts(table, given["arrival"], service, wait)
+    suspects.check_copies(given["arrival"], service, table)
     for extra in given.keys() & {"wrap_up", "hold"}:
         service += np.nan_to_num(given[extra])
 
@@ -179,8 +185,7 @@ def _customers(table: Table, file: str) -> pd.DataFrame:
     rows = rows[np.argsort(given["arrival"][rows], kind="stable")]
     found = {"arrival": line.arrivals(rows), "service": service[rows], "wait": wait[rows]}
     log = pd.DataFrame(found | ({"gave_up": gave_up[rows]} if np.nansum(gave_up[rows]) else {}))
-    warn_of_copies(log, rows, record)
-    doubt_rows(log, table)
+    suspects.doubt_rows(log, table)
     servers = set(compress(table.labels.get("server", ()), record.usable & ~unserved))
     told = (*record.doubts, *record.questions, *record.warnings, *record.guesses)
     log.attrs = {

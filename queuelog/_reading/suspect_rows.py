@@ -16,12 +16,14 @@ from .table import Table
 _NEARLY_ALL = 0.9  # of the rows with one outcome
 _FEW = 2  # so many zeros or copies are no pattern
 _ZERO_SHARE = 0.02  # a coarse clock may round this share of the service times to zero
+_SPIKE = 3  # times the count of the commonest other service time
 _OUTLIER = 20  # times the sixth longest duration: far beyond the tail of any usual law
 _FEWEST_VALUES, _FEWEST_GAPS = 30, 10  # to judge a tail, and to judge an order
 _OVERLOAD = 3  # servers' worth of work, which gaps always seem to bring when read as moments
 _SKEW = 0.3  # the median gap is under this share of the longest; the median moment is near half
 _MOST_LOST, _FEW_LOST = 0.2, 10  # of the rows, and rows: losing more leaves too little of the load
 _PASSING = 0.25  # of the customers: fewer find a free counter while others wait at theirs
+_MOST_COPIES = 0.02  # of the rows: fewer hardly change the load
 _COPY_SHARE = 0.8  # of the tied arrivals, whose service times are tied too
 
 
@@ -53,6 +55,12 @@ def who_was_served(name: str, cells: list[str], none: Array, rule: str, record: 
         but = "".join(f" but {value!r}" for value in [", ".join(values[used & ~served])] if value)
         record.guesses.append(f"Every {name!r}{but} was taken as served; {remedy} confirms that.")
     return served[codes]
+
+
+def zeros_stand_out(service: Array) -> Array:
+    """Return the services of no length, if there are far more than rounding would give."""
+    zeros, commonest = service == 0, np.unique(service[service > 0], return_counts=True)[1]
+    return zeros & (zeros.sum() > max(_SPIKE * commonest.max(initial=0), _FEWEST_GAPS))
 
 
 def warn_of_durations(record: Record, service: Array, wait: Array, marked: bool) -> None:
@@ -101,26 +109,30 @@ def doubt_rows(log: pd.DataFrame, table: Table) -> None:
     """Ask if too many rows were lost, and if a log with no dates mixes several days."""
     record, options = table.record, table.options
     lost = sum(len(at) for why, at in record.unusable.items() if not why.startswith("the row"))
-    if lost > max(_FEW_LOST, _MOST_LOST * (lost + len(log))) and not options.unusable:
+    if lost > max(_FEW_LOST, _MOST_LOST * (lost + len(log))) and not options.rows:
         text = f"{lost:,} rows could not be used. Check the columns, or mend those rows; or give"
-        record.doubts.append(f"{text} {option('unusable', 'skip')} to advise on the others alone.")
-    if log["arrival"].dtype.kind == "m" and "date" not in table.columns and not options.days:
+        record.doubts.append(f"{text} {option('rows', 'usable')} to advise on the others alone.")
+    undated = log["arrival"].dtype.kind == "m" and "date" not in table.columns
+    if undated and not (options.days or record.doubts):
         came = log["arrival"].dt.total_seconds()
         if np.mean((log["wait"] == 0) & (came < (came + log["wait"]).cummax())) > _PASSING:
             text = "There are no dates, and many start at once while others wait, as if days were"
-            record.questions.append(
-                f"{text} mixed. Add the dates, or give {option('days', 'one')}."
-            )
+            record.questions.append(f"{text} mixed. Add dates, or give {option('days', 'one')}.")
 
 
-def warn_of_copies(log: pd.DataFrame, rows: Array, record: Record) -> None:
+def check_copies(arrival: Array, service: Array, table: Table) -> None:
     """Customers who arrive together seldom take equally long, unless rows were pasted twice."""
-    tied = (log["arrival"] == log["arrival"].shift()).to_numpy()
-    sharing = log[(tied | np.roll(tied, -1)) & log["service"].notna()]
-    twins = sharing.index[sharing.duplicated(["arrival", "service"])]
+    record, choice = table.record, table.options.rows
+    times = pd.DataFrame({"arrival": arrival, "service": service})[record.usable & (service >= 0)]
+    sharing = times[times["arrival"].duplicated(keep=False)]
+    copies = np.isin(np.arange(arrival.size), sharing.index[sharing.duplicated()])
+    count, tied = copies.sum(), sharing["arrival"].duplicated().sum()
+    if choice == "distinct":
+        record.drop(copies, "the row repeats the times of another")
     # Where service takes only a few values, equal ones are no surprise.
-    varied = twins.size > _FEW and log["service"].nunique() > twins.size**0.5 + 10
-    if varied and twins.size > _COPY_SHARE * tied.sum():
-        lines = record.where(np.isin(np.arange(record.lines.size), rows[twins]))
-        text = f"{counted(len(lines), 'row')} repeat the times of another ({lines})."
-        record.warnings.append(f"{text} They were kept; delete them if they are copies.")
+    elif count > max(_FEW, _COPY_SHARE * tied) and times["service"].nunique() > count**0.5 + 10:
+        serious = count > _MOST_COPIES * len(times) and not choice
+        (record.doubts if serious else record.warnings).append(
+            f"{counted(count, 'row')} repeat the times of another ({record.where(copies)}). "
+            f"{option('rows', 'distinct')} drops them, and {option('rows', 'usable')} keeps them."
+        )

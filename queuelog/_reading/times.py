@@ -332,5 +332,6 @@ def _pairs_are_minutes(column: Column, table: Table) -> bool:
     if table.layout.sheet is None:
         raise ValueError(either)
     # A workbook holds them as hours, though whoever typed them may have meant minutes.
-    (table.record.doubts if np.median(pairs) >= HOUR else table.record.guesses).append(f"{either}.")
+    told = table.record.doubts if np.median(pairs) >= HOUR else table.record.guesses
+    told += [] if any(option("unit") in text for text in told) else [f"{either}."]
     return False

@@ -110,10 +110,16 @@ def test_shapes_that_need_no_option(saved, shape):
         ({"Time": A, "Talk": TOOK, "Admin_s": ROW % 9}, "looks like wrap-up", "--wrap-up Admin_s"),
         ({"Time": A, "Wait": WAIT, "Duration": WAIT + TOOK}, "the wait", "--service Duration"),
         ({"Time": A, "Wait": WAIT, "Duration": WAIT + TOOK}, "the wait", "--total Duration"),
+        ({"Arrival": stamp(CAME // 4), "Service": TOOK // 8}, "work for only", "--unit minutes"),
+        (
+            {"Time": A, "Talk (s)": TOOK, "Status": np.where(LEFT, "No show", "Served")},
+            "yet they have service times",
+            "--served Status=Served",
+        ),
         ({"Time": A, "Desk (s)": TOOK}, "by its values alone", "--service 'Desk (s)'"),
         ({"Time": A, "Wait": WAIT, "Stay (s)": TOOK + WAIT}, "values alone", "--total 'Stay (s)'"),
         ({"w": stamp(CAME - 20 - ROW % 9), "x": A, "y": S, "z": E}, "values alone", "--arrival x"),
-        ({"Time": A, "Talk (s)": np.where(ROW % 3, TOOK, -1)}, "150 rows", "--unusable skip"),
+        ({"Time": A, "Talk (s)": np.where(ROW % 3, TOOK, -1)}, "150 rows", "--rows usable"),
         ({"Arrival": CAME / 60, "Service (s)": TOOK}, "as if in minutes", "--unit minutes"),
         ({"Arrival": CAME[:90] / 60, "Service (s)": TOOK[:90]}, "is work for", "--unit minutes"),
         ({"Time": A, "End": E, "Duration": WAIT + TOOK}, "include the wait", "--service Duration"),
@@ -206,8 +212,9 @@ def test_a_log_with_no_dates_says_so_under_the_answer(saved):
 
 
 def test_an_unnamed_column_that_is_often_zero_may_be_the_wait(saved):
-    path = saved({"Time": A, "Service (s)": TOOK, "Wachtrij (s)": WAIT})
-    assert 'waited="Wachtrij (s)" uses it' in analyse_log(path).warnings[0]
+    for name in ("Wachtrij (s)", "Hold (s)"):
+        path = saved({"Time": A, "Service (s)": TOOK, name: WAIT})
+        assert f'waited="{name}" uses it' in analyse_log(path).warnings[0]
 
 
 def test_two_further_parts_of_the_service_can_both_be_named(saved):
@@ -246,6 +253,7 @@ def test_an_unused_wait_is_questioned(saved):
     [
         {"Wait": WAIT, "Talk": np.where(LEFT, 0, TOOK), "Status": np.where(LEFT, "Weg", "Gut")},
         {"Wait": WAIT, "Talk": np.where(LEFT, 0, TOOK), "Abandoned": 1 * LEFT},
+        {"Wait": WAIT, "Talk": np.where(LEFT, 0, TOOK)},
         {"Start": S.where(~LEFT), "End": E.where(~LEFT, S)},
     ],
 )
@@ -313,8 +321,36 @@ def test_waits_too_long_for_a_clock_leave_the_services(saved):
 
 def test_starts_of_service_do_not_pass_for_arrivals(saved):
     path = saved({"Start": S, "Wait (s)": WAIT, "Talk (s)": TOOK})
-    assert 'arrival="Start"' in analyse_log(path).doubts[0]
+    assert "start= with waited= works them out" in analyse_log(path).doubts[0]
     assert not analyse_log(path, arrival="Start").doubts
+    log = read_log(path, start="Start", waited="Wait (s)")
+    assert (log["arrival"] == A).all() and (log["wait"] == WAIT).all()
+
+
+def test_a_start_and_an_end_with_the_wait_give_the_arrival(saved):
+    path = saved({"Start": S, "End": E, "Queue time": clock(WAIT)})
+    assert "start= with waited=" in analyse_log(path, wait=30).doubts[-1]
+    log = read_log(path, start="Start", waited="Queue time")
+    assert (log["arrival"] == A).all() and (log["service"] == TOOK).all()
+
+
+def test_rows_that_were_exported_twice(saved):
+    path = saved(pd.DataFrame({"Time": A, "Service (s)": TOOK}).iloc[[*ROW, *ROW[:150]]])
+    assert 'rows="distinct" drops them' in analyse_log(path).doubts[0]
+    reports = [analyse_log(path, wait=30, rows=rows) for rows in ("distinct", "usable")]
+    assert [(r.arrivals, r.doubts) for r in reports] == [(450, ()), (600, ())]
+    assert reports[0].advice.servers == 3
+
+
+def test_a_doubted_unit_is_asked_for_once(command, saved):
+    assert command(saved({"Arrival": CAME / 60, "Service (s)": TOOK}))[1].count("--unit") == 1
+
+
+def test_a_near_miss_is_not_rounded_up_to_the_target(saved):
+    share = np.mean(WAIT <= 30)
+    target = np.ceil(100 * share) / 100
+    report = analyse_log(saved(SHAPES["two moments"]), wait=30, probability=target)
+    assert f"{share:.0%}" == f"{target:.0%}" and f"{target - 0.01:.0%} started" in words(report)
 
 
 def test_bare_numbers_with_a_rush_are_told_how_to_get_hours(saved):

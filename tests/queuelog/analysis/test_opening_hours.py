@@ -56,7 +56,8 @@ def test_a_stray_start_just_after_closing_is_no_shift(office):
     waits = waits_with(5, [9, 10, 11, 13, 14, 15, 16])
     waits[last] = 3600 * (hour[last] + 1) + 3 - ARRIVALS[last]
     report = analyse_log(as_log(ARRIVALS, SERVICES, waits), wait=60, probability=0.85)
-    assert "longer hours" in report.advice.reason
+    shares = [np.mean(waits_with(servers, range(24)) <= 60) for servers in (3, 4)]
+    assert shares[0] < 0.85 <= shares[1] and "longer hours, 4 would do" in report.advice.reason
 
 
 def test_a_few_late_starts_are_no_opening_hours():
