@@ -57,13 +57,11 @@ def layouts(path: Path, options: Options) -> Iterator[Iterator[Layout]]:
     """Open a file and offer its possible layouts, the likeliest first."""
     if path.is_dir():
         raise ValueError("this is a folder, not a file")
-    _refuse_past(path.stat().st_size, MAX_BYTES, "the file is")
     with path.open("rb") as file:
-        stream: IO[bytes] = file
-        if not file.seekable():  # a pipe has no size until it is read
-            stream = io.BytesIO(file.read(MAX_BYTES + 1))
-            _refuse_past(stream.seek(0, io.SEEK_END), MAX_BYTES, "the input is at least")
-            stream.seek(0)
+        # A pipe has no size until it is read.
+        stream: IO[bytes] = file if file.seekable() else io.BytesIO(file.read(MAX_BYTES + 1))
+        _refuse_past(stream.seek(0, io.SEEK_END), MAX_BYTES, "the file is at least")
+        stream.seek(0)
         sample = stream.read(_SAMPLE_BYTES)
         if not sample.strip():
             raise ValueError("the file is empty")

@@ -90,11 +90,8 @@ def decode(table: Table) -> None:
     if not numeric or (code := _choose_code(numeric, table)) is None:
         return
     bare = [c for c in table.durations.values() if c.main_kind == Kind.NUMBER and not c.unit]
-    for column in bare if table.options.unit is None else ():
-        column.unit = numeric[0].unit if code.kind == Kind.SPAN else None
-        if "Unix" in code.description and "in seconds" not in code.description:
-            text = f"Beside {code.description}, {column.name!r} states no unit"
-            table.record.doubts.append(f"{text}; give it with {option('unit')}.")
+    for column in bare if table.options.unit is None and code.kind == Kind.SPAN else ():
+        column.unit = numeric[0].unit
     names = ", ".join(repr(column.name) for column in numeric)
     table.record.notes.append(f"The numbers in {names} were read as {code.description}.")
     for column in numeric:

@@ -21,6 +21,7 @@ _WAYS += "waited total, start total, service, start end waited, start end servic
 _WAYS += "start service waited"
 _EXTRAS = {"gaps", "wrap_up", "hold", "gave_up"}
 _LENGTHS = {"service", "waited", "total", "hold", "gave_up"}
+_GIVE_WAITS = {"start", "end", "waited", "total"}
 _Parts = dict[str, "_Sample"]
 
 
@@ -238,12 +239,7 @@ def _question(sample: _Sample, moment: bool, parts: _Parts, stated: bool, record
     if length and service and service.vague and np.any(sample.values < service.values):  # no total
         beside = "talk" in service.name.lower() or np.any(sample.values > service.values)
         part, serious = "wrap_up" if beside else "service", not stated
-    elif (part == "hold" or (length and 0 in sample.values)) and not parts.keys() & {
-        "start",
-        "end",
-        "waited",
-        "total",
-    }:
+    elif (part == "hold" or (length and 0 in sample.values)) and not parts.keys() & _GIVE_WAITS:
         part = "waited"
     if part and not (moment and part == "waited") and np.nansum(sample.values):
         flag = "end" if moment else "hold" if part == "wrap_up" and part in parts else part

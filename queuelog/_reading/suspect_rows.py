@@ -60,7 +60,7 @@ def who_was_served(name: str, cells: list[str], none: Array, rule: str, record: 
 def zeros_stand_out(service: Array) -> Array:
     """Return the services of no length, if there are far more than rounding would give."""
     zeros, commonest = service == 0, np.unique(service[service > 0], return_counts=True)[1]
-    return zeros & (zeros.sum() > max(_SPIKE * commonest.max(initial=0), _FEWEST_GAPS))
+    return zeros & (zeros.sum() > max(_SPIKE * commonest.max(initial=1), _ZERO_SHARE * zeros.size))
 
 
 def warn_of_durations(record: Record, service: Array, wait: Array, marked: bool) -> None:
@@ -71,7 +71,7 @@ def warn_of_durations(record: Record, service: Array, wait: Array, marked: bool)
     zeros = record.where(service == 0)
     if len(zeros) > max(_FEW, _ZERO_SHARE * values.size) and not marked:
         text = f"The service time is zero in {counted(len(zeros), 'row')} ({zeros})."
-        record.warnings.append(f"{text} If they gave up, mark the others with {option('served')}.")
+        record.warnings.append(f"{text} If they gave up, empty those cells.")
     for name, durations in (("service time", service), ("wait", wait)):
         known = durations[record.usable & ~np.isnan(durations)]
         sixth = np.partition(known, -6)[-6] if known.size >= _FEWEST_VALUES else np.inf

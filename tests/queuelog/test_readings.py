@@ -334,6 +334,18 @@ def test_a_start_and_an_end_with_the_wait_give_the_arrival(saved):
     assert (log["arrival"] == A).all() and (log["service"] == TOOK).all()
 
 
+def test_zeros_that_rounding_explains_are_served_with_a_warning(saved):
+    with pytest.warns(UserWarning, match="service time is zero"):
+        log = read_log(saved({"Time": A, "Service (min)": TOOK // 120 * 2}))
+    assert (log["service"] == TOOK // 120 * 120).all()
+
+
+def test_a_unit_beside_unix_milliseconds_is_tested_like_any_other(saved):
+    columns = {"Arrival": 1000 * (CAME + 1_700_000_000)}
+    assert analyse_log(saved(columns | {"Service": TOOK}), wait=30).advice.servers == 3
+    assert "unit=" in analyse_log(saved(columns | {"Service": 1000 * TOOK})).doubts[0]
+
+
 def test_rows_that_were_exported_twice(saved):
     path = saved(pd.DataFrame({"Time": A, "Service (s)": TOOK}).iloc[[*ROW, *ROW[:150]]])
     assert 'rows="distinct" drops them' in analyse_log(path).doubts[0]
