@@ -15,6 +15,7 @@ from .options import Options
 _FEWEST = 8  # rows: fewer may keep an order or a pace by chance
 _DAWN = DAY / 6  # a column of 9:05:30 whose median is later holds times of day, not durations
 _NEARLY_ALL = 0.9  # of the rows; the others may be faulty
+_OFTEN = 0.15  # of the rows: a duration that is zero so often is likelier a wait than more work
 # The sets of columns that give the service, best first. The last three are used only if named.
 _WAYS = "start end, start service, waited service, end service, waited end, total service, "
 _WAYS += "waited total, start total, service, start end waited, start end service, "
@@ -37,6 +38,8 @@ class _Sample:
         self.kind, self.dates = column.main_kind, np.array([*column.dates, ""])[column["date"]]
         self.values = values = np.where(np.isnan(column["value"]), column["comma"], column["value"])
         self.rises = values.size >= _FEWEST and np.mean(np.diff(values) > 0) >= _NEARLY_ALL
+        half = values.size // 2  # moments drift one way, even in rows that are sorted by their ends
+        self.drifts = half and abs(np.sign(values[-half:] - values[:half]).mean()) > _NEARLY_ALL
         self.of_day = self.kind == Kind.CLOCK and np.median(np.nan_to_num(values)) > _DAWN
         self.dial = self.of_day or self.kind == Kind.STAMP  # read off a clock, and so no duration
         self.repeats = len(set(self.cells)) <= len(self.cells) / 3
@@ -49,6 +52,8 @@ class _Sample:
             or ("served" in self.hints and set(self.cells) == {"0", "1"})
             or (labels and not self.is_called(*PARTS))
         )
+        digits = max(sum(map(str.isdigit, cell)) for cell in self.cells)  # 'Teller 2' is no date
+        self.bare_dates = self.kind == Kind.STAMP and not self.timed and digits > 2
         # 'Queue' may as well be the number of a line, unless something says that it is a time.
         timely = re.search(r"(?i)time|zeit|durat|wait|delay|wrap|acw|abandon|[ _]work$|sec$", name)
         self.timely = bool(self.kind != Kind.NUMBER or (column.unit and len(words) > 1) or timely)
@@ -135,8 +140,11 @@ def _arrival(free: list[_Sample], record: Record) -> _Parts:
     """Find the arrivals by their heading, or as the first of the moments."""
     timed = [s for s in free if s.timed]
     chain = max(([s, *(t for t in timed if t.follows(s))] for s in timed), key=len, default=[])
+    clocks = [s for s in timed if s.dial] or (chain if len(chain) > 1 else [])
+    clocks = clocks or [s for s in timed if s.rises]
     called = _best("arrival", timed)
-    called = [s for s in called if s.dial or s.rises] or called
+    behaving = [s for s in called if s in clocks or s.drifts]
+    called = behaving or [s for s in called if s.is_called("arrival")]
     lengths = any(s.is_called("service", "waited") for s in timed if s not in chain)
     plain = called and (called[0].hints["arrival"] == 0 or lengths)
     if len(chain) >= 3 and not plain:
@@ -146,10 +154,8 @@ def _arrival(free: list[_Sample], record: Record) -> _Parts:
         return {"arrival": (hinted or chain)[0]}
     if not called and (gaps := _best("gaps", timed)):
         return {"gaps": gaps[0]}
-    clocks = [s for s in timed if s.dial] or (chain if len(chain) > 1 else [])
-    clocks = clocks or [s for s in timed if s.rises]
     first = [s for s in clocks if all(t is s or t.follows(s) for t in clocks)]
-    if found := called or first[:1] or _best("arrival", free):  # the last is to complain about
+    if found := called or first[:1] or _best("arrival", free, False):  # to complain about
         # 'Start' may be that of the call or of its service, and only waits can tell which.
         unclear = found[0].hints.keys() & PARTS and not _best("waited", timed)
         if first and not called and (unclear or not first[0].dial):
@@ -220,7 +226,7 @@ def _others(free: list[_Sample], durations: list[_Sample], parts: _Parts) -> _Pa
         if moment in parts:
             found[date] = _best(date, free, clues=False) or _best(date, labels)
     if "arrival" in parts and parts["arrival"].kind == Kind.CLOCK and not found["date"]:
-        found["date"] = [s for s in free if s.repeats and s.kind == Kind.STAMP and not s.timed]
+        found["date"] = [s for s in free if s.repeats and s.bare_dates]
     service = parts["service"].name.lower() if "service" in parts else ""
     if service and "handl" not in service:  # a handle time includes the wrap-up
         found["wrap_up"] = _best("wrap_up", durations)
@@ -236,11 +242,12 @@ def _question(sample: _Sample, moment: bool, parts: _Parts, stated: bool, record
     service, length = parts.get("service"), sample.timely and not (moment or sample.hints)
     # Whether the end of a call comes before or after its wrap-up, the log does not say.
     serious = part == "wrap_up" and not service
-    if length and service and service.vague and np.any(sample.values < service.values):  # no total
+    waitlike = part == "hold" or (length and np.mean(sample.values == 0) > _OFTEN)
+    if waitlike and not parts.keys() & _GIVE_WAITS:
+        part = "waited"
+    elif length and service and service.vague and np.any(sample.values < service.values):
         beside = "talk" in service.name.lower() or np.any(sample.values > service.values)
         part, serious = "wrap_up" if beside else "service", not stated
-    elif (part == "hold" or (length and 0 in sample.values)) and not parts.keys() & _GIVE_WAITS:
-        part = "waited"
     if part and not (moment and part == "waited") and np.nansum(sample.values):
         flag = "end" if moment else "hold" if part == "wrap_up" and part in parts else part
         use, ignore = option(flag, sample.name), option("ignore", sample.name)

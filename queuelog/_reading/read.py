@@ -146,15 +146,16 @@ def _customers(table: Table, file: str) -> pd.DataFrame:
     record, columns, line = table.record, table.columns, read_timeline(table)
     given, options = line.times, table.options
     record.drop(np.isnan(given["arrival"]), f"{columns['arrival'].name!r} is empty")
-    if table.headings.get("start") == columns["arrival"].name and "arrival" not in options.named:
+    by_wait = options.named.keys() & {"arrival", "start", "waited"} == {"start", "waited"}
+    if by_wait and columns["start"].name == columns["arrival"].name:
         given["arrival"] -= given["waited"]
         record.notes.append("Each arrival is the start of service less the wait.")
     if "total" in given:
         given["end"] = given["arrival"] + given["total"]
     service, wait = _durations(given, line.kind)
-    unserved = _unserved(table, given) | (
-        suspects.zeros_stand_out(service) & (options.served is None)
-    )
+    unserved = _unserved(table, given)
+    if options.served is None:
+        unserved |= suspects.zeros_stand_out(service)
     if "served" in table.labels:
         outcomes = table.headings["served"], table.labels["served"], unserved | ~(service > 0)
         unserved |= ~suspects.who_was_served(*outcomes, options.served or "", record)

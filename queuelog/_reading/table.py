@@ -138,7 +138,7 @@ def _as_header(layout: files.Layout, rows: list[Row], named: dict[str, str]) -> 
     is_data = bool(below) and _numeric_cells(row) >= max(_numeric_cells(below[0]), 1)
     if not complete and (is_comment or is_data or (not below and _numeric_cells(row))):
         return None
-    has_data = any(map(_numeric_cells, below))
+    has_data = any(map(_numeric_cells, below)) and _numeric_cells(row) < 2  # or it is a customer
     return _Header(layout, line, names, below, (complete, has_data, not spaced, len(found), words))
 
 

@@ -88,6 +88,12 @@ SHAPES = {
     "a request for time": {"Submit time": CAME, "Wait": WAIT, "Run time": TOOK}
     | {"Requested time": 3600 * (ROW % 3 + 1)},
     "a column that only rises": {"Aankomst": CAME + ROW / 1000, "Wait": WAIT, "Service": TOOK},
+    "random numbers beside": {"RN arrival": ROW * 37 % 101 / 101, "Wait": WAIT, "Service": TOOK}
+    | {"Interarrival time": np.diff(CAME, prepend=0)},
+    "a teller is no date": {"Tanggal": A.date, "Teller": [f"Teller {k % 2}" for k in ROW]}
+    | {"x": clock(CAME), "y": clock(MOMENTS[1]), "z": clock(MOMENTS[2])},
+    "no heading is known": {"uuid": ["9c" if k else "d6" for k in ROW], "cc_cause": "answered"}
+    | {"x": CAME, "y": MOMENTS[1], "z": MOMENTS[2]},
     "four moments": {"w": stamp(MOMENTS[2] + ROW % 7 * 60), "x": E, "y": S, "z": A},
 }
 
@@ -344,6 +350,12 @@ def test_a_unit_beside_unix_milliseconds_is_tested_like_any_other(saved):
     columns = {"Arrival": 1000 * (CAME + 1_700_000_000)}
     assert analyse_log(saved(columns | {"Service": TOOK}), wait=30).advice.servers == 3
     assert "unit=" in analyse_log(saved(columns | {"Service": 1000 * TOOK})).doubts[0]
+
+
+def test_bare_arrivals_in_the_order_of_leaving(saved):
+    columns = {"CreateTime": CAME, "WaitTime": WAIT, "VATime": TOOK, "TotalTime": WAIT + TOOK}
+    report = analyse_log(saved(pd.DataFrame(columns).iloc[np.argsort(MOMENTS[2])]), wait=30)
+    assert (report.advice.servers, report.mean_service) == (3, pytest.approx(TOOK.mean()))
 
 
 def test_rows_that_were_exported_twice(saved):
