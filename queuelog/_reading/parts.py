@@ -1,96 +1,32 @@
 """Which column plays which part, by how its first values behave, with the headings as hints."""
 
-import re
 from itertools import permutations
 
 import numpy as np
 
 from .._record import Record
-from .._wording import DAY, PARTS, option
+from .._wording import PARTS, option
 from . import headings
-from .cells import CLOCK_SKEW, Column, Kind
-from .headings import CLUE, GAVE_UP, VAGUE
+from .cells import Kind
+from .headings import CLUE, GAVE_UP
 from .options import Options
+from .sample import Sample
 
-_FEWEST = 8  # rows: fewer may keep an order or a pace by chance
-_DAWN = DAY / 6  # a column of 9:05:30 whose median is later holds times of day, not durations
-_NEARLY_ALL = 0.9  # of the rows; the others may be faulty
 _OFTEN = 0.15  # of the rows: a duration that is zero so often is likelier a wait than more work
 # The sets of columns that give the service, best first. The last three are used only if named.
 _WAYS = "start end, start service, waited service, end service, waited end, total service, "
 _WAYS += "waited total, start total, service, start end waited, start end service, "
 _WAYS += "start service waited"
 _EXTRAS = {"gaps", "wrap_up", "hold", "gave_up"}
-_LENGTHS = {"service", "waited", "total", "hold", "gave_up"}
 _GIVE_WAITS = {"start", "end", "waited", "total"}
-_Parts = dict[str, "_Sample"]
-
-
-class _Sample:
-    """The first cells of a column, and the parts that its heading suggests."""
-
-    def __init__(self, index: int, name: str, rows: list[list[str]]) -> None:
-        self.index, self.name, self.hints = index, name, headings.hints(name)
-        self.vague = self.hints.get("service", VAGUE) >= VAGUE
-        self.cells = [row[index].strip() if index < len(row) else "" for row in rows] or [""]
-        column, words = Column(name, headings.heading_unit(name)), set(headings.words(name))
-        column.extend(self.cells)
-        self.kind, self.dates = column.main_kind, np.array([*column.dates, ""])[column["date"]]
-        self.values = values = np.where(np.isnan(column["value"]), column["comma"], column["value"])
-        self.rises = values.size >= _FEWEST and np.mean(np.diff(values) > 0) >= _NEARLY_ALL
-        half = values.size // 2  # moments drift one way, even in rows that are sorted by their ends
-        self.drifts = half and abs(np.sign(values[-half:] - values[:half]).mean()) > _NEARLY_ALL
-        self.of_day = self.kind == Kind.CLOCK and np.median(np.nan_to_num(values)) > _DAWN
-        self.dial = self.of_day or self.kind == Kind.STAMP  # read off a clock, and so no duration
-        self.repeats = len(set(self.cells)) <= len(self.cells) / 3
-        # Not times: words, bare dates, a yes or no as 1 or 0, and numbers that label or count.
-        dated = self.kind == Kind.STAMP or ("date" in words and not np.nansum(values) > 1e9)
-        labels = words & headings.NOT_TIMES or (self.rises and np.all(np.diff(values) == 1))
-        self.timed = np.isfinite(values).sum() > column.holds(Kind.OTHER).sum() - 2 and not (
-            self.kind == Kind.BLANK
-            or (dated and not np.nansum(values % 1 if self.kind == Kind.NUMBER else values))
-            or ("served" in self.hints and set(self.cells) == {"0", "1"})
-            or (labels and not self.is_called(*PARTS))
-        )
-        digits = max(sum(map(str.isdigit, cell)) for cell in self.cells)  # 'Teller 2' is no date
-        self.bare_dates = self.kind == Kind.STAMP and not self.timed and digits > 2
-        # 'Queue' may as well be the number of a line, unless something says that it is a time.
-        timely = re.search(r"(?i)time|zeit|durat|wait|delay|wrap|acw|abandon|[ _]work$|sec$", name)
-        self.timely = bool(self.kind != Kind.NUMBER or (column.unit and len(words) > 1) or timely)
-        if self.dial or not self.timely:
-            self.hints = {p: k for p, k in self.hints.items() if k < CLUE or p not in _LENGTHS}
-
-    def is_called(self, *parts: str) -> bool:
-        """Tell whether the whole heading is a name for one of these parts."""
-        return any(self.hints.get(part, CLUE) < CLUE for part in parts)
-
-    def follows(self, other: "_Sample") -> bool:
-        """Tell whether these are moments that come after the other's, and keep pace with them."""
-        lag = self.values - other.values
-        lag[(lag < -DAY / 2) & (Kind.CLOCK in (self.kind, other.kind))] += DAY
-        alike = (self.kind == Kind.NUMBER) == (other.kind == Kind.NUMBER) and self is not other
-        same_day = (self.dates == other.dates) | (self.dates == "") | (other.dates == "")
-        known = (self.values > 0) & ~np.isnan(lag) & alike & same_day
-        before, lag = other.values[known], lag[known]
-        slack = 0 if self.kind == Kind.NUMBER else CLOCK_SKEW
-        if not lag.size or np.mean(lag >= -slack) < _NEARLY_ALL:
-            return False
-        if (dated := self.kind == Kind.STAMP and other.dial) or lag.size < _FEWEST:
-            return dated or self.is_called("start", "end")
-        # However long the line grows, a duration neither rises on every row nor is a time of day.
-        onward = (self.rises and other.rises) or (self.of_day and other.of_day)
-        if onward and lag.min() < np.ptp(before) / 2 < np.ptp(before + lag):
-            return not self.is_called("waited")
-        # A duration bears no relation to the moment, so its lag would vary as much as that does.
-        lags, moments = (np.ptp(np.quantile(x, [0.25, 0.75])) for x in (lag, before))
-        return bool(lags < moments / 2 and np.median(lag) < np.ptp(before))
+_Parts = dict[str, Sample]
 
 
 def find_parts(
     names: list[str], rows: list[list[str]], options: Options, record: Record
 ) -> dict[str, int]:
     """Return the column for each part in use, and question any other that seems to have one."""
-    samples = [_Sample(k, name, rows) for k, name in enumerate(names)]
+    samples = [Sample(k, name, rows) for k, name in enumerate(names)]
     parts = {part: samples[headings.locate(names, name)] for part, name in options.named.items()}
     ignore = str(options.ignore or "")
     ignored = [ignore] if headings.named(names, ignore) else ignore.split(",")
@@ -114,14 +50,14 @@ def find_parts(
     return {part: sample.index for part, sample in parts.items()}
 
 
-def _best(part: str, samples: list[_Sample], clues: bool = True) -> list[_Sample]:
+def _best(part: str, samples: list[Sample], clues: bool = True) -> list[Sample]:
     """Return the columns whose headings suggest a part most plainly. A clue must point to one."""
     rank = min((s.hints[part] for s in samples if part in s.hints), default=None)
     best = [s for s in samples if s.hints.get(part, -1) == rank]
     return [] if rank == CLUE and (len(best) > 1 or not clues) else best
 
 
-def _only(part: str, rivals: list[_Sample]) -> _Sample:
+def _only(part: str, rivals: list[Sample]) -> Sample:
     if len(rivals) > 1:
         both = " and ".join(f"{s.name!r} (column {s.index + 1})" for s in rivals)
         remedy = f"choose with {option(part if part in PARTS or part == 'date' else 'ignore')}"
@@ -130,13 +66,13 @@ def _only(part: str, rivals: list[_Sample]) -> _Sample:
     return rivals[0]
 
 
-def _ask(part: str, sample: _Sample, record: Record) -> None:
+def _ask(part: str, sample: Sample, record: Record) -> None:
     """Question a part that neither the heading nor the order of the values settles."""
     text = f"{sample.name!r} was taken as {PARTS[part]}, by its values alone."
     record.questions.append(f"{text} Give {option(part, sample.name)}, or name another column.")
 
 
-def _arrival(free: list[_Sample], record: Record) -> _Parts:
+def _arrival(free: list[Sample], record: Record) -> _Parts:
     """Find the arrivals by their heading, or as the first of the moments."""
     timed = [s for s in free if s.timed]
     chain = max(([s, *(t for t in timed if t.follows(s))] for s in timed), key=len, default=[])
@@ -165,7 +101,7 @@ def _arrival(free: list[_Sample], record: Record) -> _Parts:
 
 
 def _service(
-    free: list[_Sample], later: list[_Sample], spans: list[_Sample], named: _Parts, record: Record
+    free: list[Sample], later: list[Sample], spans: list[Sample], named: _Parts, record: Record
 ) -> _Parts:
     """Pick the columns that give the service and the wait. `later` are the moments."""
     # An 'Answer time' that does not follow the arrival is a wait. A 'Start' can be nothing else.
@@ -202,7 +138,7 @@ def _service(
     )
 
 
-def _by_values(later: list[_Sample], lengths: list[_Sample]) -> dict[str, list[_Sample]]:
+def _by_values(later: list[Sample], lengths: list[Sample]) -> dict[str, list[Sample]]:
     """Guess without headings: one service starts as another ends, and a wait is often zero."""
     if pairs := [(a, b) for a, b in permutations(later, 2) if b.follows(a) and not a.follows(b)]:
         handovers = [np.isin(a.values, b.values[a.values != b.values]).sum() for a, b in pairs]
@@ -213,7 +149,7 @@ def _by_values(later: list[_Sample], lengths: list[_Sample]) -> dict[str, list[_
     return {"service": lengths[:1], "waited": [s for s in lengths[1:] if 0 in s.values][-1:]}
 
 
-def _others(free: list[_Sample], durations: list[_Sample], parts: _Parts) -> _Parts:
+def _others(free: list[Sample], durations: list[Sample], parts: _Parts) -> _Parts:
     """Find the dates, the outcome, the servers' names, and work that follows a call."""
     durations = [s for s in durations if s in free]
     labels = [s for s in free if (s.repeats and len(set(s.cells)) > 1) or not s.timed]
@@ -236,7 +172,7 @@ def _others(free: list[_Sample], durations: list[_Sample], parts: _Parts) -> _Pa
     return {part: _only(part, found[part]) for part in found if found[part] and part not in parts}
 
 
-def _question(sample: _Sample, moment: bool, parts: _Parts, stated: bool, record: Record) -> None:
+def _question(sample: Sample, moment: bool, parts: _Parts, stated: bool, record: Record) -> None:
     """Ask about an unused column that looks like a wait, or like the service or more of it."""
     part: str = next((p for p in ("wrap_up", "hold", "waited") if p in sample.hints), "")
     service, length = parts.get("service"), sample.timely and not (moment or sample.hints)
