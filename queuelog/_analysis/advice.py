@@ -33,7 +33,8 @@ def advise(
     customers = arrivals, fill_unknown(log.services)[source], patience
     wait, share = found.target_wait, found.target_probability
     staffed = seen.staffed if seen else np.ones(periods.starts.size, dtype=bool)
-    plain = Demand(*customers, periods, log.blocks, wait, share, staffed, progress)
+    closed = seen.before_opening(arrivals) if seen else 0.0
+    plain = Demand(*customers, periods, log.blocks, wait, share, staffed, progress, closed)
     best, now, warnings = plain.needed(found.servers_needed * found.growth), found.servers or 0, []
 
     # The arrivals are replayed as recorded, unless their rounding changes the answer.
@@ -62,7 +63,8 @@ def advise(
             caveat += f"; the answer assumes that this {'ends' if demand is plain else 'goes on'}"
 
     plan = None
-    all_hours = plain if staffed.all() else replace(plain, staffed=np.ones_like(staffed))
+    short = np.any(closed) or not staffed.all()
+    all_hours = replace(plain, staffed=np.ones_like(staffed), closed=0.0) if short else plain
     if best is None:
         advice = _longer_hours(found, all_hours)
     elif hopeless:
@@ -118,6 +120,8 @@ def _staffing(found: LogReport, demand: Demand, enough: int, log: Customers) -> 
     reason, least = f"It takes {counted(enough, 'server')} {_goal(found)}.", 1
     if found.today and (observed := found.observed_within_target) is not None:
         if found.growth == 1 and observed * found.customers / found.arrivals >= demand.probability:
+            unseen = found.arrivals > found.customers and found.median_patience is None
+            reason = f"{reason[:-1]}, if nobody leaves." if unseen else reason
             reason = f"The target is already met. {reason}"
         elif found.growth >= 1 and observed < demand.probability and not found.today.by_hour:
             least = (found.servers or 0) + 1  # the log has tried today's number, all day

@@ -47,10 +47,11 @@ def judge(r: LogReport, log: Customers, seen: Evidence | None, read: Any) -> Log
     odd = [*_odd_units(r, log, read, "unit" in assumed and not sure), *_odd_waits(r, seen, assumed)]
     guesses += [text for text, serious in odd if not (serious and assumed)]
     grave = [text for text, serious in odd if serious and assumed]
-    if grave and not standing:  # or else they may only follow from those
+    # They may only follow from a standing doubt; but lost rows may follow from them.
+    if grave and all(option("rows") in text for text in standing):
         options = [option(name, value) for name, value in assumed.items() if name != "unit"]
         options += [f"{option('unit')} (such as seconds or minutes)"] * ("unit" in assumed)
-        doubts.append(f"{' '.join(grave)} Settle what was guessed with {' and '.join(options)}.")
+        doubts.append(f"{' '.join(grave)} Confirm or correct the guesses: {' and '.join(options)}.")
     unusable = [describe_unusable(dict(r.unusable))] if r.unusable else []
     warnings = (*doubts, *unusable, *read.get("warnings", ()), *guesses)
     notes = (*read.get("notes", ()), *guesses, *r.notes)
@@ -90,8 +91,14 @@ def _odd_waits(r: LogReport, seen: Evidence | None, assumed: dict) -> _Oddities:
     unsure = "date" in assumed or ("arrival" in assumed and "start" not in dict(r.columns))
     idle = r.today.idle_wait if r.today and r.today.idle_within_target < 1 - _MISMATCH else 0
     if unsure and idle > _HANDOVERS * (r.observed_wait or 0):
-        text = "Customers wait beside free servers, so their arrivals may be misread"
-        yield f"{text}. ({option('start')} with {option('waited')} works them out.)", True
+        text, used = (
+            "Customers wait beside free servers, so arrivals may be misread.",
+            dict(r.columns),
+        )
+        if "arrival" in assumed and "waited" in used:
+            remedy = f"{option('start', used['arrival'])} and {option('waited', used['waited'])}"
+            text += f" If {used['arrival']!r} is the start of service, give {remedy}."
+        yield text, True
     observed = (r.observed_within_target or 0) - _MISMATCH
     if seen and r.today and r.today.within_target < observed and not seen.blur:
         more = max(round(_MARGIN * r.today.mean_servers), 1)

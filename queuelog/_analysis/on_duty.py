@@ -36,12 +36,18 @@ class Evidence:
         starts = self.arrivals + self.waits
         self._starts, self._ends = np.sort(starts), np.sort(starts + self.services)
         self.staffed = self._staffed_slots()
+        # Each day's first arrival and first start, if nobody was in service between them.
+        firsts = np.flatnonzero(np.diff(np.cumsum(np.append(0, log.new_day))[rows], prepend=-1))
+        came, began = self.arrivals[firsts], np.minimum.reduceat(starts, firsts)
+        shut = (self.busy(came) == 0) & (self.arrivals.searchsorted(began) > firsts + 1)
+        self._doors = (came[shut], began[shut]) if shut.sum() > firsts.size / 2 >= 1 else None
+        closed = self.before_opening(self.arrivals)
         # Counting in the middle of a service or a wait keeps clear of hand-overs.
         self._while_served = self.busy(starts + self.services / 2).astype(np.int32)
         self.peak = max(int(self._while_served.max()), 1)
         # A wait that nearly everybody has is no sign that the servers were all busy.
         least = np.quantile(self.waits, _QUICKEST) + _SHORTEST_WAIT * np.median(self.services)
-        in_line = (self.arrivals + self.waits / 2)[self.waits > least]
+        in_line = (starts - (self.waits - closed) / 2)[self.waits - closed > least]
         self._in_line = in_line[self.staffed[periods.slot(in_line)]]
         self.while_waiting = self.busy(self._in_line)
         nobody = np.maximum(self._starts[1:] - self._ends[:-1], 0).sum()
@@ -49,7 +55,10 @@ class Evidence:
         self.load = float(self.services.sum() / working) if working > 0 else 1  # while any is busy
         # The usual number in service while somebody waited, and never below the load.
         usual = round(np.median(self.while_waiting)) if self.while_waiting.size else self.peak
-        usual = max(usual, min(math.ceil(self.load - 1e-6), self.peak))
+        overlap = np.clip(
+            log.tick / np.median(self.services).clip(1e-300), 1e-6, 0.5
+        )  # by rounding
+        usual = max(usual, min(math.ceil(self.load - overlap), self.peak))
         self.servers = stated or usual
         varies = self.often_other_than(usual) or self.often_above(usual)
         self._changes = self.peak > 1 and varies and not finer
@@ -76,6 +85,15 @@ class Evidence:
         usual = periods.hourly and arrived[~staffed].sum() >= FEWEST_WAITS
         return staffed if usual else np.ones_like(staffed)
 
+    def before_opening(self, times: Array) -> Array | float:
+        """Return the waits for the day's first service, if a line usually forms before it."""
+        if self._doors is None:
+            return 0.0
+        came, began = self._doors
+        return np.maximum(began[came[1:].searchsorted(times, "right")] - times, 0) * (
+            times >= came[0]
+        )
+
     def busy(self, times: Array) -> Array:
         """Return how many were in service at each time."""
         return self._starts.searchsorted(times, "right") - self._ends.searchsorted(times, "right")
@@ -96,17 +114,24 @@ class Evidence:
         present = np.arange(self._idle.size) - self._ends.searchsorted(self.arrivals, "right")
         spare = self._at_work[self.periods.slot(self.arrivals)] - present
         best = spare >= min(max(np.quantile(spare, 1 - _BEST_PLACED), 1), spare.max())
-        delays = np.full(self._log.times.size, np.nan)
-        delays[self._rows] = np.where(best, self._idle, np.nan)
+        delays, idle = np.full(self._log.times.size, np.nan), np.where(best, self._idle, np.nan)
+        if (
+            rounded := idle <= self._log.tick
+        ).any():  # 15 s shows as 0 or 60 s, on a clock in minutes
+            idle[rounded] = idle[rounded].mean()
+        delays[self._rows] = idle
         return delays
 
     def today(self, target: float, more: int = 0) -> Today:
         """Replay the log at its own staffing, with those who gave up if their patience is known."""
         log, on_duty = self._log, self.on_duty + more * self.staffed
-        customers = self.arrivals, self.services
+        times, services = self.arrivals, self.services
         if log.patience.size:
-            customers = log.times, fill_unknown(log.services)
-        waits = replay(*customers, log.patience, self.periods.starts, on_duty)
+            times, services = log.times, fill_unknown(log.services)
+        closed = self.before_opening(times)
+        waits = (
+            replay(times + closed, services, log.patience, self.periods.starts, on_duty) + closed
+        )
         served = waits[waits < math.inf] if waits.min() < math.inf else np.zeros(1)
         return Today(
             by_hour=self._shifts and not self._stated,
@@ -150,7 +175,8 @@ class Evidence:
     def _idle_waits(self, part: slice) -> Array:
         """Return how long each customer waited while fewer were in service than on duty."""
         came, began = self.arrivals[part], self.arrivals[part] + self.waits[part]
-        span = [came[0], began.max()]
+        came = came + self.before_opening(came)
+        span = [came.min(), began.max()]
         changes = self._starts, self._ends, self.periods.starts
         events = [times[slice(*times.searchsorted(span))] for times in changes]
         times = np.sort(np.concatenate([span, *events]), kind="stable")

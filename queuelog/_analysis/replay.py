@@ -87,6 +87,7 @@ class Demand:
     probability: float
     staffed: Array  # the slots in which anybody is on duty
     progress: Progress
+    closed: Array | float = 0.0  # waiting for the doors to open
     delays: Array | float = 0.0  # waiting that no server would have saved, added to the replay's
     _outcomes: dict[bytes, Outcome] = field(init=False, default_factory=dict)
 
@@ -102,8 +103,9 @@ class Demand:
         rota = np.full(len(self.periods.labels), servers, dtype=float)
         if (key := rota.tobytes()) not in self._outcomes:
             on_duty = np.where(self.staffed, rota[self.periods.period], 0)
-            customers = self.arrivals, self.services, self.patience
-            waits = replay(*customers, self.periods.starts, on_duty) + self.delays
+            customers = self.arrivals + self.closed, self.services, self.patience
+            waits = replay(*customers, self.periods.starts, on_duty)
+            waits += self.closed + self.delays
             within, served = on_target(waits, self.target, self.services), waits < math.inf
             waits[~served] = 0
             self.progress.advance()
@@ -119,7 +121,9 @@ class Demand:
 
     def only(self, rows: Array) -> "Demand":
         """Return some of the customers."""
-        own = {name: getattr(self, name) for name in ("arrivals", "services", "patience", "delays")}
+        own = {
+            n: getattr(self, n) for n in ("arrivals", "services", "patience", "closed", "delays")
+        }
         return replace(self, **{name: v[rows] for name, v in own.items() if np.size(v) > 1})
 
     def share(self, servers: int | Array, blocks: Array | slice = _ALL) -> float:
@@ -133,7 +137,7 @@ class Demand:
         def enough(servers: int) -> bool:
             return self.share(servers, blocks) >= self.probability
 
-        at_once = self.staffed.all() and not np.any(self.delays)  # given servers enough
+        at_once = self.staffed.all() and not np.any(self.closed + self.delays)  # with enough
         possible = at_once or enough(self.arrivals.size)
         return least(enough, max(round(guess), 1)) if possible else None
 

@@ -132,6 +132,8 @@ def _service(
                 _ask(part, parts[part], record)
             return parts
     why = "".join(f"{s.name!r} holds moments, not durations; " for s in _best("service", later))
+    if len(later) == 1 and not (why or lengths):
+        raise ValueError("two moments cannot tell the wait from the service; record its start too")
     raise ValueError(
         f"found no service times; {why}name a column of durations with {option('service')}, or "
         f"two of times with {option('start')} and {option('end')}"
@@ -178,6 +180,15 @@ def _question(sample: Sample, moment: bool, parts: _Parts, stated: bool, record:
     service, length = parts.get("service"), sample.timely and not (moment or sample.hints)
     # Whether the end of a call comes before or after its wrap-up, the log does not say.
     serious = part == "wrap_up" and not service
+    if service and "handl" in service.name.lower() and part in ("wrap_up", "hold"):
+        record.notes.append(f"{sample.name!r} was taken to be a part of {service.name!r}.")
+        return
+    twin = moment and "start" in sample.hints and "start" in parts
+    if twin and np.isnan(sample.values + parts["start"].values).all():
+        text = (
+            f"{sample.name!r} seems to be another server's. Put all the starts in one column, and"
+        )
+        record.doubts.append(f"{text} the ends in one; or give {option('ignore', sample.name)}.")
     waitlike = part == "hold" or (length and np.mean(sample.values == 0) > _OFTEN)
     if waitlike and not parts.keys() & _GIVE_WAITS:
         part = "waited"

@@ -327,7 +327,7 @@ def test_waits_too_long_for_a_clock_leave_the_services(saved):
 
 def test_starts_of_service_do_not_pass_for_arrivals(saved):
     path = saved({"Start": S, "Wait (s)": WAIT, "Talk (s)": TOOK})
-    assert "start= with waited= works them out" in analyse_log(path).doubts[0]
+    assert 'start="Start" and waited="Wait (s)"' in analyse_log(path).doubts[0]
     assert not analyse_log(path, arrival="Start").doubts
     log = read_log(path, start="Start", waited="Wait (s)")
     assert (log["arrival"] == A).all() and (log["wait"] == WAIT).all()
@@ -335,7 +335,7 @@ def test_starts_of_service_do_not_pass_for_arrivals(saved):
 
 def test_a_start_and_an_end_with_the_wait_give_the_arrival(saved):
     path = saved({"Start": S, "End": E, "Queue time": clock(WAIT)})
-    assert "start= with waited=" in analyse_log(path, wait=30).doubts[-1]
+    assert 'start="Start" and waited="Queue time"' in analyse_log(path, wait=30).doubts[-1]
     log = read_log(path, start="Start", waited="Queue time")
     assert (log["arrival"] == A).all() and (log["service"] == TOOK).all()
 
@@ -356,6 +356,57 @@ def test_bare_arrivals_in_the_order_of_leaving(saved):
     columns = {"CreateTime": CAME, "WaitTime": WAIT, "VATime": TOOK, "TotalTime": WAIT + TOOK}
     report = analyse_log(saved(pd.DataFrame(columns).iloc[np.argsort(MOMENTS[2])]), wait=30)
     assert (report.advice.servers, report.mean_service) == (3, pytest.approx(TOOK.mean()))
+
+
+def test_one_server_on_a_clock_in_minutes_is_not_two(saved):
+    waits = serve(CAME, TOOK / 2, 1)["wait"].to_numpy()
+    columns = {"Arrival": stamp(CAME // 60 * 60), "Wait (s)": waits, "Service (s)": TOOK / 2}
+    report = analyse_log(saved(columns), wait=120)
+    assert (report.servers, report.advice.servers) == (1, 2)
+
+
+def test_a_short_hand_over_on_a_clock_in_minutes_is_no_hopeless_delay(saved):
+    began = CAME + serve(CAME, TOOK + 20, 2)["wait"].to_numpy() + 20
+    moments = zip(("Arrival", "Start", "End"), (CAME, began, began + TOOK), strict=True)
+    path = saved({name: stamp(times // 60 * 60) for name, times in moments})
+    assert analyse_log(path, wait=30).advice.servers in (3, 4)
+
+
+def test_a_line_before_an_opening_at_half_past(saved):
+    def waits(servers):
+        ready = np.maximum(CAME, CAME // 86400 * 86400 + 9.5 * 3600)
+        return serve(ready, TOOK, servers)["wait"].to_numpy() + ready - CAME
+
+    path = saved({"Arrival": A, "Wait (s)": waits(3), "Service (s)": TOOK})
+    report = analyse_log(path, wait=60, probability=0.88)
+    servers = report.advice.servers
+    assert np.mean(waits(servers) <= 60) >= 0.88 > np.mean(waits(servers - 1) <= 60)
+    assert (report.today.idle_wait, report.today.mean_wait) == pytest.approx((0, waits(3).mean()))
+    assert "With longer hours, 3 would do" in report.advice.reason
+    assert "longer hours" in analyse_log(path, wait=60, probability=0.95).advice.reason
+
+
+def test_a_met_target_says_that_its_replay_serves_those_who_left(saved):
+    path = saved({"Arrival": A, "Start": S.where(~LEFT), "End": E.where(~LEFT)})
+    reason = analyse_log(path, wait=200).advice.reason
+    assert reason.startswith("The target is already met") and "if nobody leaves" in reason
+
+
+def test_a_handle_time_is_not_offered_its_own_parts(saved):
+    report = analyse_log(saved(SHAPES["handle time has it all"]))
+    assert "wrap_up=" not in words(report) and "a part of 'Handle time'" in words(report)
+
+
+def test_a_pair_of_columns_for_each_server_is_doubted(saved):
+    columns = {"Arrival": A, "Start": S.where(ROW % 2 == 0), "End": E.where(ROW % 2 == 0)}
+    columns |= {"Start 2": S.where(ROW % 2 == 1), "End 2": E.where(ROW % 2 == 1)}
+    assert "another server's" in analyse_log(saved(columns)).doubts[0]
+
+
+def test_two_moments_are_refused_with_no_option_that_cannot_work(saved):
+    with pytest.raises(ValueError, match="cannot tell the wait from the service") as caught:
+        read_log(saved({"Time in": A, "Time out": E}))
+    assert "=" not in str(caught.value)
 
 
 def test_rows_that_were_exported_twice(saved):
