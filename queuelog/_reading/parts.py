@@ -42,8 +42,8 @@ def find_parts(
     durations = [s for s in free if s.timed and s not in later and s.kind != Kind.STAMP]
     parts |= _service(free, later, durations, parts, record)
     parts |= _others([s for s in free if s not in parts.values()], durations, parts)
-    for part in parts.keys() & {*PARTS, "date"} - options.named.keys():
-        if not parts[part].is_called(part):
+    for part in (*PARTS, "date"):
+        if part in parts and part not in options.named and not parts[part].is_called(part):
             record.assumed[part] = parts[part].name
     for sample in (s for s in later + durations if s not in parts.values()):
         _question(sample, sample in later, parts, "service" in options.named, record)
