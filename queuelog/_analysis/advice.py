@@ -92,7 +92,7 @@ def advise(
         notes=(*found.notes, *warnings),
         warnings=(*found.warnings, *warnings),
         advice=replace(advice, caveat=caveat and f"{caveat}."),
-        replay=tuple(Replay(c, o.mean_wait, o.within_target, o.lost) for c, o in outcomes.items()),
+        replay=tuple(Replay(c, o.mean_wait, plain.share(c), o.lost) for c, o in outcomes.items()),
         hours=_hours(demand, plan, seen),
     )
 

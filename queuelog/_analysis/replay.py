@@ -67,7 +67,6 @@ class Outcome(NamedTuple):
     """What one replay gave: in all, in each period, and in each block of the log."""
 
     mean_wait: float  # of those served
-    within_target: float  # of all who came
     lost: float
     period_shares: Array
     block_successes: Array
@@ -111,7 +110,6 @@ class Demand:
             self.progress.advance()
             self._outcomes[key] = Outcome(
                 float(waits.sum() / max(np.count_nonzero(served), 1)),
-                np.count_nonzero(within) / waits.size,
                 1 - np.count_nonzero(served) / waits.size,
                 self.periods.mean(self.period, within),
                 np.add.reduceat(within, self.block_firsts, dtype=np.int64),

@@ -37,11 +37,11 @@ def find_rota(demand: Demand, servers: int, by_day: bool) -> tuple[Array | None,
         tested = by_day and demand.block_sizes.size > 1
         held_out, sure = _cross_validate(demand, counts, share, servers) if tested else (None, None)
         outcome = demand.outcome(counts)
-        if outcome.within_target >= demand.probability and (sure is None or sure >= _LEAST_SURE):
+        if demand.share(counts) >= demand.probability and (sure is None or sure >= _LEAST_SURE):
             return counts, {
                 "rota": {demand.periods.labels[k]: int(counts[k]) for k in demand.used_periods},
                 "rota_mean_wait": outcome.mean_wait,
-                "rota_within_target": outcome.within_target,
+                "rota_within_target": demand.share(counts),
                 "rota_lost": outcome.lost,
                 "rota_saving": saving,
                 "rota_held_out": held_out,
