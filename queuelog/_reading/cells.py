@@ -51,9 +51,8 @@ _COMMA = re.compile(r"[+-]?(?:(?:9+|9{1,3}(?:[. ']999)+)(?:,9+)?|,9+)(?:[eE][+-]
 _DATE = r"9{1,4}[-/. ] ?9{1,2}[-/. ] ?9{1,4}\.?|9{4}\D9{1,2}\D9{1,2}\D?|(?=.*9)[^:]*[a-z]{3}[^:]*?"
 _ZONE = r" ?(?P<utc>Z|UTC|GMT)? ?(?:(?P<sign>[+-])(?P<zh>99?):?(?P<zm>99)?)?"
 _ZONE += r"(?: ?(?P<zone>(?-i:[A-Z]{2,3}T)))?"
-_HOURLESS = r"(?P<m>9+):(?P<s>99)[.,](?P<fraction>9+)"  # 14:10.0
 _TIMES = (
-    _HOURLESS,
+    r"(?P<m>9+):(?P<s>99)[.,](?P<fraction>9+)",  # 14:10.0, with no hour
     # A clock time with seconds or a colon. The date may come before it, after it, or both.
     rf"(?:(?P<days>9+) days?,? |(?P<date>{_DATE}|9{{8}}|9{{6}})(?:T|,? +(?:at |- )?|[_:]))?"
     r"(?P<h>9{1,4})(?:[:h]|\.(?=99\.99(?!9)))(?P<m>99?)(?:[:.](?P<s>99?))?"

@@ -185,10 +185,10 @@ def _question(sample: Sample, moment: bool, parts: _Parts, stated: bool, record:
         return
     twin = moment and "start" in sample.hints and "start" in parts
     if twin and np.isnan(sample.values + parts["start"].values).all():
-        text = (
-            f"{sample.name!r} seems to be another server's. Put all the starts in one column, and"
+        record.doubts.append(
+            f"{sample.name!r} seems to be another server's. Put all the starts in one column, and "
+            f"the ends in one; or give {option('ignore', sample.name)}."
         )
-        record.doubts.append(f"{text} the ends in one; or give {option('ignore', sample.name)}.")
     waitlike = part == "hold" or (length and np.mean(sample.values == 0) > _OFTEN)
     if waitlike and not parts.keys() & _GIVE_WAITS:
         part = "waited"

@@ -118,8 +118,7 @@ def read_log(
                   arrival  service  wait
     0 2024-01-31 23:58:00    300.0  60.0
     """
-    options = {name: value for name, value in locals().items() if name != "path"}
-    log, remarks = load_log(path, **options)
+    log, remarks = load_log(**locals())
     for text in remarks:
         warnings.warn(f"{log.attrs['file']}: {text}", LogWarning, stacklevel=2)
     return log
@@ -129,9 +128,8 @@ def load_log(path: str | os.PathLike[str], **options: Any) -> tuple[pd.DataFrame
     """Do the work of `read_log`, and return its warnings beside the log."""
     if not isinstance(path, str | os.PathLike):
         raise ValueError(f"path must be the name of a file, not a {type(path).__name__}")
-    named = {
-        part: name for part in (*PARTS, "date") if (name := options.pop(part, None)) is not None
-    }
+    headings = {part: options.pop(part, None) for part in (*PARTS, "date")}
+    named = {part: name for part, name in headings.items() if name is not None}
     file, checked = Path(path).expanduser(), Options(named, **options)
     try:
         table = read_table(file, checked)
