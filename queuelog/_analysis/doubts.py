@@ -88,13 +88,11 @@ def _odd_units(r: LogReport, log: Customers, read: Any, guessed: bool) -> _Oddit
 
 def _odd_waits(r: LogReport, seen: Evidence | None, assumed: dict) -> _Oddities:
     """Question waits that a replay of today's staffing does not give back."""
-    unsure = "date" in assumed or ("arrival" in assumed and "start" not in dict(r.columns))
+    used = dict(r.columns)
+    unsure = "date" in assumed or ("arrival" in assumed and "start" not in used)
     idle = r.today.idle_wait if r.today and r.today.idle_within_target < 1 - _MISMATCH else 0
     if unsure and idle > _HANDOVERS * (r.observed_wait or 0):
-        text, used = (
-            "Customers wait beside free servers, so arrivals may be misread.",
-            dict(r.columns),
-        )
+        text = "Customers wait beside free servers, so arrivals may be misread."
         if "arrival" in assumed and "waited" in used:
             remedy = f"{option('start', used['arrival'])} and {option('waited', used['waited'])}"
             text += f" If {used['arrival']!r} is the start of service, give {remedy}."

@@ -55,9 +55,8 @@ class Evidence:
         self.load = float(self.services.sum() / working) if working > 0 else 1  # while any is busy
         # The usual number in service while somebody waited, and never below the load.
         usual = round(np.median(self.while_waiting)) if self.while_waiting.size else self.peak
-        overlap = np.clip(
-            log.tick / np.median(self.services).clip(1e-300), 1e-6, 0.5
-        )  # by rounding
+        # Rounding makes services overlap, which adds to the load.
+        overlap = np.clip(log.tick / np.median(self.services).clip(1e-300), 1e-6, 0.5)
         usual = max(usual, min(math.ceil(self.load - overlap), self.peak))
         self.servers = stated or usual
         varies = self.often_other_than(usual) or self.often_above(usual)
@@ -90,9 +89,8 @@ class Evidence:
         if self._doors is None:
             return 0.0
         came, began = self._doors
-        return np.maximum(began[came[1:].searchsorted(times, "right")] - times, 0) * (
-            times >= came[0]
-        )
+        waits = np.maximum(began[came[1:].searchsorted(times, "right")] - times, 0)
+        return waits * (times >= came[0])
 
     def busy(self, times: Array) -> Array:
         """Return how many were in service at each time."""
@@ -115,9 +113,8 @@ class Evidence:
         spare = self._at_work[self.periods.slot(self.arrivals)] - present
         best = spare >= min(max(np.quantile(spare, 1 - _BEST_PLACED), 1), spare.max())
         delays, idle = np.full(self._log.times.size, np.nan), np.where(best, self._idle, np.nan)
-        if (
-            rounded := idle <= self._log.tick
-        ).any():  # 15 s shows as 0 or 60 s, on a clock in minutes
+        # 15 s shows as 0 or 60 s, on a clock in minutes.
+        if (rounded := idle <= self._log.tick).any():
             idle[rounded] = idle[rounded].mean()
         delays[self._rows] = idle
         return delays

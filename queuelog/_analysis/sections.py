@@ -69,10 +69,8 @@ def _rota(r: Findings, advice: Advice) -> str:
         return ""
     counts, worst = advice.rota.values(), min(hour.within_target or 0 for hour in r.hours)
     text = f"A rota of {min(counts)} to {max(counts)} by hour also meets the target, with "
-    text += f"{advice.servers * (1 - advice.rota_saving):.1f} on average"
-    return text + (
-        f" ({_percent(r, worst)} in its worst hour)." if worst < r.target_probability else "."
-    )
+    miss = f" ({_percent(r, worst)} in its worst hour)" if worst < r.target_probability else ""
+    return f"{text}{advice.servers * (1 - advice.rota_saving):.1f} on average{miss}."
 
 
 def sections(r: Findings) -> list[Section]:
