@@ -1,5 +1,6 @@
 """Measure a log, replay it for advice, and ask a steady-state model for a second opinion."""
 
+import inspect
 import os
 from dataclasses import replace
 from typing import Any
@@ -11,7 +12,7 @@ from scipy import special
 from qlib.support import Array, Progress, checks
 
 from .._reading.options import Options
-from .._reading.read import load_log
+from .._reading.read import load_log, read_log
 from .._wording import duration, option
 from .advice import advise
 from .customers import Customers, from_table
@@ -82,6 +83,7 @@ def analyse_log(
     if checks.positive("growth", growth) > _MOST_GROWTH:
         raise ValueError(f"growth must be at most {_MOST_GROWTH} (1.2 for 20% more), not {growth}")
     if not isinstance(log, pd.DataFrame):
+        inspect.signature(read_log).bind(log, **options)  # names a mistyped keyword
         log = load_log(log, **options)[0]  # the report repeats its warnings
     elif extra := sorted(set(options) - {"unit"}):
         raise ValueError(f"{extra[0]} applies to a file, and log is already a DataFrame")

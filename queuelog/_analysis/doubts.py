@@ -43,7 +43,7 @@ def judge(r: LogReport, log: Customers, seen: Evidence | None, read: Any) -> Log
             f"the columns and {option('unit')}, or give the true number with {option('servers')}."
         )
     sure = _borne_out(r, seen)
-    standing = read.get("doubts", ()) + (() if sure else read.get("questions", ()))
+    standing = (*read.get("doubts", ()), *(() if sure else read.get("questions", ())))
     odd = [*_odd_units(r, log, read, "unit" in assumed and not sure), *_odd_waits(r, seen, assumed)]
     guesses += [text for text, serious in odd if not (serious and assumed)]
     grave = [text for text, serious in odd if serious and assumed]

@@ -19,6 +19,7 @@ _QUICKEST = 0.1  # of the customers: even a busy place serves so many without a 
 FEWEST_WAITS = 10  # to speak of what is usual
 _USUALLY, _RARELY = 0.8, 0.05  # shares that allow for hand-overs and for rounded times
 _BEST_PLACED = 0.25  # of the customers: enough of them to measure a delay, and few were in a rush
+_OVERLAP = 0.02, 0.5  # servers: the least and the most of the load that is put down to rounding
 _PART = 100_000  # customers handled at once, to save memory
 
 
@@ -56,7 +57,7 @@ class Evidence:
         # The usual number in service while somebody waited, and never below the load.
         usual = round(np.median(self.while_waiting)) if self.while_waiting.size else self.peak
         # Rounding makes services overlap, which adds to the load.
-        overlap = np.clip(log.tick / np.median(self.services).clip(1e-300), 1e-6, 0.5)
+        overlap = np.clip(log.tick / np.median(self.services).clip(1e-300), *_OVERLAP)
         usual = max(usual, min(math.ceil(self.load - overlap), self.peak))
         self.servers = stated or usual
         varies = self.often_other_than(usual) or self.often_above(usual)

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import itertools
+import json
 import re
 import shlex
 
@@ -363,6 +364,25 @@ def test_one_server_on_a_clock_in_minutes_is_not_two(saved):
     columns = {"Arrival": stamp(CAME // 60 * 60), "Wait (s)": waits, "Service (s)": TOOK / 2}
     report = analyse_log(saved(columns), wait=120)
     assert (report.servers, report.advice.servers) == (1, 2)
+
+
+@pytest.mark.parametrize("decimals", [1, 2, 4])
+def test_one_server_in_rounded_decimals_is_not_two(decimals):
+    waits = serve(CAME, TOOK / 2, 1)["wait"].to_numpy()
+    log = pd.DataFrame({"arrival": CAME, "service": TOOK / 2, "wait": waits}) / 61
+    report = analyse_log(log.round(decimals), wait=2)
+    assert (report.servers, report.advice.servers) == (1, 2)
+
+
+def test_a_table_whose_remarks_were_stored_as_json(saved):
+    log = read_log(saved(SHAPES["two moments"]))
+    log.attrs = json.loads(json.dumps(log.attrs))
+    assert analyse_log(log, wait=30).advice.servers == 3
+
+
+def test_a_mistyped_keyword_is_named(saved):
+    with pytest.raises(TypeError, match=r"^got an unexpected keyword argument 'units'"):
+        analyse_log(saved(WRAPPED), units="minutes")
 
 
 def test_a_short_hand_over_on_a_clock_in_minutes_is_no_hopeless_delay(saved):
