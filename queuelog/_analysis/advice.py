@@ -53,7 +53,7 @@ def advise(
     demand, today, caveat, hopeless = plain, found.today, "", False
     least_idle = _IDLE_SHARE * max(found.observed_wait or 0, wait)
     if seen and today and (today.idle_wait > least_idle or today.idle_within_target < share):
-        delayed = replace(plain, delays=fill_unknown(seen.delays())[source])
+        delayed = replace(plain, delays=fill_unknown(seen.delays(wait))[source])
         no_more = best is not None and best <= now  # so those who seem free are not off duty
         hopeless = delayed.share(arrivals.size) < share
         hopeless |= no_more and seen.peak < now and today.idle_within_target < share

@@ -55,9 +55,8 @@ def worst_day(log: Customers, demand: Demand, plan: Array) -> list[str]:
     waits = outcome.block_waits
     if not log.by_day or outcome.mean_wait <= demand.target or waits.max() <= waits.sum() / 2:
         return []
-    day = log.when(
-        int(log.times.searchsorted(demand.arrivals[demand.block_firsts[waits.argmax()]]))
-    )
+    first = demand.arrivals[demand.block_firsts[waits.argmax()]]
+    day = log.when(int(log.times.searchsorted(first, "right")) - 1)
     text = f"In the replay of the advice, {waits.max() / waits.sum():.0%} of all the waiting falls"
     return [f"{text} on the day that begins at {day}. If that day was a freak, leave it out."]
 

@@ -106,7 +106,7 @@ class Evidence:
         """Tell whether more were in service than a stray overlap would explain."""
         return bool(np.mean(self._while_served > servers) > _RARELY)
 
-    def delays(self) -> Array:
+    def delays(self, target: float) -> Array:
         """Return the wait of each customer that more staff would not save, or NaN if unknown."""
         # A line adds up the hand-overs of all who are ahead, and a server who seems free may be off
         # duty. More staff would mend both. So only those who came when the most were free count.
@@ -114,8 +114,8 @@ class Evidence:
         spare = self._at_work[self.periods.slot(self.arrivals)] - present
         best = spare >= min(max(np.quantile(spare, 1 - _BEST_PLACED), 1), spare.max())
         delays, idle = np.full(self._log.times.size, np.nan), np.where(best, self._idle, np.nan)
-        # 15 s shows as 0 or 60 s, on a clock in minutes.
-        if (rounded := idle <= self._log.tick).any():
+        rounded = idle <= self._log.tick  # 15 s shows as 0 or 60 s, on a clock in minutes
+        if rounded.any() and idle[rounded].mean() <= target:
             idle[rounded] = idle[rounded].mean()
         delays[self._rows] = idle
         return delays

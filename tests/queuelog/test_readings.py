@@ -392,6 +392,13 @@ def test_a_short_hand_over_on_a_clock_in_minutes_is_no_hopeless_delay(saved):
     assert analyse_log(path, wait=30).advice.servers in (3, 4)
 
 
+def test_a_rare_second_of_delay_is_not_spread_over_everybody(saved):
+    waits = serve(CAME, TOOK + 1, 2)["wait"].to_numpy() + (ROW % 20 == 0)
+    waits[1::20] += 600
+    advice = analyse_log(saved({"Arrival": A, "Wait (s)": waits, "Talk (s)": TOOK}), wait=0).advice
+    assert advice.caveat and advice.servers
+
+
 def test_a_line_before_an_opening_at_half_past(saved):
     def waits(servers):
         ready = np.maximum(CAME, CAME // 86400 * 86400 + 9.5 * 3600)
