@@ -146,6 +146,7 @@ def _customers(table: Table, file: str) -> pd.DataFrame:
     record.drop(np.isnan(given["arrival"]), f"{columns['arrival'].name!r} is empty")
     by_wait = options.named.keys() & {"arrival", "start", "waited"} == {"start", "waited"}
     if by_wait and columns["start"].name == columns["arrival"].name:
+        record.drop(np.isnan(given["waited"]), f"{columns['waited'].name!r} is empty")
         given["arrival"] -= given["waited"]
         record.notes.append("Each arrival is the start of service less the wait.")
     if "total" in given:

@@ -341,6 +341,13 @@ def test_a_start_and_an_end_with_the_wait_give_the_arrival(saved):
     assert (log["arrival"] == A).all() and (log["service"] == TOOK).all()
 
 
+def test_a_start_with_no_wait_gives_no_arrival(saved):
+    path = saved({"Start": S, "Wait (s)": np.where(ROW == 7, np.nan, WAIT), "Talk (s)": TOOK})
+    with pytest.warns(UserWarning, match=r"'Wait \(s\)' is empty \(line 9\)"):
+        log = read_log(path, start="Start", waited="Wait (s)")
+    assert (log["arrival"] == A.delete(7)).all()
+
+
 def test_zeros_that_rounding_explains_are_served_with_a_warning(saved):
     with pytest.warns(UserWarning, match="service time is zero"):
         log = read_log(saved({"Time": A, "Service (min)": TOOK // 120 * 2}))
