@@ -54,7 +54,7 @@ _CLUES = {
     "served": r"status|outcome|result|disposition|abandon|answered|served|missed|finished|lwbs",
 }
 CLUE = 10  # the rank of a clue, below that of any whole heading
-VAGUE = 2  # from this rank on, a 'service' such as talk or duration may be less or more than that
+_VAGUE = 2  # from this rank on, a heading for the service is only such as 'talk' or 'duration'
 _LEFT = r"abandon|h[au]ng\b|missed$|lost$|gave up|reneg|unanswered|no.?show|left w|lwbs|walk.?out"
 GAVE_UP = re.compile(rf"(?i)(call(er)? )?({_LEFT})")
 NOT_TIMES = {"id", "no", "nr", "num", "number", "count", "code", "type", "position", "size"}
@@ -99,6 +99,11 @@ def hints(heading: str) -> dict[str, int]:
             names = ((part, k, n) for part in _NAMES for k, n in enumerate(_NAMES[part]))
             ranks |= {part: k + penalty for part, k, name in names if re.fullmatch(name, text)}
     return ranks
+
+
+def is_vague(heading: str) -> bool:
+    """Tell whether a service under this heading may be less, or more, than the whole service."""
+    return hints(heading).get("service", _VAGUE) >= _VAGUE
 
 
 def named(headings: list[str], name: str) -> list[int]:

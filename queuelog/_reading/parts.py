@@ -189,10 +189,11 @@ def _question(sample: Sample, moment: bool, parts: _Parts, stated: bool, record:
             f"{sample.name!r} seems to be another server's. Put all the starts in one column, and "
             f"the ends in one; or give {option('ignore', sample.name)}."
         )
+    vague = service and headings.is_vague(service.name)
     waitlike = part == "hold" or (length and np.mean(sample.values == 0) > _OFTEN)
     if waitlike and not parts.keys() & _GIVE_WAITS:
         part = "waited"
-    elif length and service and service.vague and np.any(sample.values < service.values):
+    elif length and service and vague and np.any(sample.values < service.values):
         beside = "talk" in service.name.lower() or np.any(sample.values > service.values)
         part, serious = "wrap_up" if beside else "service", not stated
     if part and not (moment and part == "waited") and np.nansum(sample.values):

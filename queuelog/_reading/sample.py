@@ -7,7 +7,7 @@ import numpy as np
 from .._wording import DAY, PARTS
 from . import headings
 from .cells import CLOCK_SKEW, Column, Kind
-from .headings import CLUE, VAGUE
+from .headings import CLUE
 
 _FEWEST = 8  # rows: fewer may keep an order or a pace by chance
 _DAWN = DAY / 6  # a column of 9:05:30 whose median is later holds times of day, not durations
@@ -20,7 +20,6 @@ class Sample:
 
     def __init__(self, index: int, name: str, rows: list[list[str]]) -> None:
         self.index, self.name, self.hints = index, name, headings.hints(name)
-        self.vague = self.hints.get("service", VAGUE) >= VAGUE
         self.cells = [row[index].strip() if index < len(row) else "" for row in rows] or [""]
         column, words = Column(name, headings.heading_unit(name)), set(headings.words(name))
         column.extend(self.cells)

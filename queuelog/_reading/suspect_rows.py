@@ -10,7 +10,7 @@ from qlib.support import Array
 from .._record import Record
 from .._wording import counted, option
 from .cells import Kind, tidy
-from .headings import GAVE_UP, VAGUE, hints
+from .headings import GAVE_UP, is_vague
 from .table import Table
 
 _NEARLY_ALL = 0.9  # of the rows with one outcome
@@ -59,7 +59,9 @@ def who_was_served(name: str, cells: list[str], none: Array, rule: str, record: 
 
 def zeros_stand_out(service: Array) -> Array:
     """Return the services of no length, if there are far more than rounding would give."""
-    zeros, commonest = service == 0, np.unique(service[service > 0], return_counts=True)[1]
+    if not (zeros := service == 0).any():  # spares a long log the sorting below
+        return zeros
+    commonest = np.unique(service[service > 0], return_counts=True)[1]
     return zeros & (zeros.sum() > max(_SPIKE * commonest.max(initial=1), _ZERO_SHARE * zeros.size))
 
 
@@ -95,7 +97,7 @@ def doubt_parts(table: Table, arrival: Array, service: Array, wait: Array) -> No
             f"{option('gaps', name)}; if it holds the moments, {option('arrival', name)}."
         )
     name = table.headings.get("service", "")
-    if name and hints(name).get("service", VAGUE) >= VAGUE and "service" not in named:
+    if name and is_vague(name) and "service" not in named:
         # A true service is shorter than its own wait about as often as it is than another's.
         own, others = (np.sum(np.roll(service, k) < wait) for k in (0, wait.size // 2))
         whole = "end" in table.columns and wait.size >= _FEWEST_VALUES and not np.any(wait > 0)
